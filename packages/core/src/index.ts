@@ -1,0 +1,14 @@
+export type * from "./calls.ts";
+export { Coordinator } from "./detectors/hierarchical/coordinator.ts";
+export type * from "./detectors/hierarchical/report.ts";
+export { childrenOf, placeOf, sitesOf, treeProblem } from "./detectors/hierarchical/tree.ts";
+export { DEFAULT_LEASE_MS, DEFAULT_POLL_MS, LIMITS, PATIENCE_MS } from "./limits.ts";
+export { isDetection, type Message } from "./messages.ts";
+export * from "./model.ts";
+export type { Label, Note } from "./notes.ts";
+export { placement } from "./placement.ts";
+export type { Row } from "./rows.ts";
+export type * from "./settings.ts";
+export { Site } from "./site.ts";
+export type * from "./step.ts";
+export type * from "./views.ts";

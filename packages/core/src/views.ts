@@ -1,0 +1,73 @@
+import type { Handle, Mode, SiteName, Stamp } from "./model.ts";
+import type { Label } from "./notes.ts";
+
+export interface HolderView {
+  readonly transaction: Handle;
+  readonly name: string | null;
+  readonly mode: Mode;
+  readonly token: Stamp;
+}
+
+export interface WaiterView {
+  readonly transaction: Handle;
+  readonly name: string | null;
+  readonly mode: Mode;
+  /** When it joined the queue, by the clock of the key's site. */
+  readonly since: number;
+  /** Its public label, under a label detector, if it holds anything. */
+  readonly label?: Label;
+}
+
+export interface LockView {
+  readonly key: string;
+  readonly site: SiteName;
+  readonly holders: readonly HolderView[];
+  /** In the order they will be served. */
+  readonly waiters: readonly WaiterView[];
+}
+
+/** Locks are listed in order of their keys' UTF-16 code units. */
+export interface LockQuery {
+  readonly prefix?: string;
+  readonly after?: string;
+  /** Only keys that someone waits for. */
+  readonly contended?: boolean;
+  readonly limit: number;
+}
+
+/** A transaction as its home sees it. */
+export interface TransactionView {
+  readonly transaction: Handle;
+  readonly name: string | null;
+  readonly priority: number;
+  readonly startedAt: number;
+  readonly expiresAt: number;
+  readonly locks: number;
+  readonly waitsFor: { readonly key: string; readonly site: SiteName; readonly mode: Mode } | null;
+}
+
+export interface Gauges {
+  readonly transactions: number;
+  readonly keys: number;
+  readonly waiters: number;
+  /** Calls that await their reply. They live in memory only, so the host should stay awake for them. */
+  readonly parkedCalls: number;
+}
+
+export type TallyName =
+  | "transactions"
+  | "requests"
+  | "grants"
+  | "waits"
+  | "timeouts"
+  | "expiries"
+  | "suspicions"
+  | "refutations"
+  | "outOfTurn"
+  | "deadlocks";
+
+export interface Tallies {
+  readonly counts: Partial<Record<TallyName, number>>;
+  /** By site: requests for this site's keys from transactions that held a lock there. */
+  readonly trafficFrom: ReadonlyMap<SiteName, number>;
+}

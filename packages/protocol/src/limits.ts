@@ -1,0 +1,15 @@
+/** The limits on what crosses the wire. Those on what a site holds are the core's `LIMITS`. */
+export const WIRE_LIMITS = {
+  keyBytes: 1_024,
+  nameBytes: 256,
+  bodyBytes: 262_144,
+  frameBytes: 262_144,
+  operationsPerFrame: 512,
+  jsonDepth: 64,
+  sitesPerNamespace: 256,
+  minLeaseMs: 100,
+  maxLeaseMs: 3_600_000,
+  /** For `timeoutMs` and `pollMs`: the most that a timer can count, about 24 days. */
+  maxWaitMs: 2_147_483_647,
+  locksPerPage: 1_000,
+} as const;

@@ -1,0 +1,9 @@
+packages:
+  - packages/*
+  - workers/*
+  - bench
+
+allowBuilds:
+  esbuild: true
+  node: true
+  workerd: true
