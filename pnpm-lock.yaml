@@ -201,6 +201,9 @@ importers:
       '@cloudflare/workers-types':
         specifier: ^5.20261217.1
         version: 5.20261217.1
+      '@dagrejs/dagre':
+        specifier: ^3.1.5
+        version: 3.1.5
       '@types/node':
         specifier: ^24.19.5
         version: 24.19.5
@@ -216,6 +219,15 @@ importers:
       node:
         specifier: 24.20.0
         version: 24.20.0
+      playwright-core:
+        specifier: ^1.66.1
+        version: 1.66.1
+      preact:
+        specifier: ^11.3.0
+        version: 11.3.0
+      smol-toml:
+        specifier: ^1.9.1
+        version: 1.9.1
       tinybench:
         specifier: ^6.2.5
         version: 6.2.5
@@ -258,6 +270,9 @@ importers:
       '@unknot/core':
         specifier: workspace:*
         version: link:../core
+      '@unknot/dashboard':
+        specifier: workspace:*
+        version: link:../dashboard
       '@unknot/protocol':
         specifier: workspace:*
         version: link:../protocol
@@ -272,6 +287,18 @@ importers:
         version: link:../protocol
 
   packages/core: {}
+
+  packages/dashboard:
+    dependencies:
+      '@unknot/client':
+        specifier: workspace:*
+        version: link:../client
+      '@unknot/core':
+        specifier: workspace:*
+        version: link:../core
+      '@unknot/protocol':
+        specifier: workspace:*
+        version: link:../protocol
 
   packages/protocol:
     dependencies:
@@ -290,6 +317,18 @@ importers:
       '@unknot/core':
         specifier: workspace:*
         version: link:../../packages/core
+      '@unknot/platform':
+        specifier: workspace:*
+        version: link:../platform
+      '@unknot/protocol':
+        specifier: workspace:*
+        version: link:../../packages/protocol
+
+  workers/platform:
+    dependencies:
+      '@unknot/core':
+        specifier: workspace:*
+        version: link:../../packages/core
       '@unknot/protocol':
         specifier: workspace:*
         version: link:../../packages/protocol
@@ -299,6 +338,12 @@ importers:
       '@unknot/core':
         specifier: workspace:*
         version: link:../../packages/core
+      '@unknot/dashboard':
+        specifier: workspace:*
+        version: link:../../packages/dashboard
+      '@unknot/platform':
+        specifier: workspace:*
+        version: link:../platform
       '@unknot/protocol':
         specifier: workspace:*
         version: link:../../packages/protocol
@@ -435,6 +480,12 @@ packages:
   '@cspotcode/source-map-support@0.8.1':
     resolution: {integrity: sha512-IchNf6dN4tHoMFIn/7OE8LWZ19Y6q/67Bmf6vnGREv8RSbBVb9LPJxEcnwrcwX6ixSvaiGoomAUvu4YSxXrVgw==}
     engines: {node: '>=12'}
+
+  '@dagrejs/dagre@3.1.5':
+    resolution: {integrity: sha512-KPbJ8C3/hnevW2itK2B9+xXd8lL6Z6zYqQiMWQ1syhSPSpjP//JOAGPz+jK2aJpfdc6JFAF8gAXIZEohacVJrw==}
+
+  '@dagrejs/graphlib@4.1.0':
+    resolution: {integrity: sha512-7oFU4fumrAOl2Rb2Gj9IjxYPyhZNqBd5upBVy/uYjQ3dRaPBccjmgvEeaWTAcFBemhFzUkv6EvPUhCiYrpZIpg==}
 
   '@emnapi/runtime@1.11.3':
     resolution: {integrity: sha512-Xz4Tpyki7XyrpbUK1jR1AhdAdaXyhhY4lZ3neLodmhpuWfy2PAQN5B46sAiU4liOXGLkHypn/qU+jvfWSCYYLA==}
@@ -1394,9 +1445,22 @@ packages:
     resolution: {integrity: sha512-qcJu88Q2IWqJsDD529JKMdwGm/dvInW4HvQnRwiH9JtihJvzGOscDtHE3x1pBKeUOTysQ8kVmLnJ2kJu7yhcGA==}
     engines: {node: '>=12'}
 
+  playwright-core@1.66.1:
+    resolution: {integrity: sha512-lP5efAl+gYWinAxY57w9Nmrx84KG5xTxwNkMp+wygEFVXHLLjSIoVqRqW0DgJlLcTdr4qOKjyiyMb3tLHxJBAg==}
+    engines: {node: '>=20'}
+    hasBin: true
+
   postcss@8.5.35:
     resolution: {integrity: sha512-BcO2AITrmcLMT9E6ePMePF2b8zIO3bDQrwcojnCZFncJ0V5cdITS09TOST7mj1wm/lCCMPmwkYUX3kY5zdLifA==}
     engines: {node: ^10 || ^12 || >=14}
+
+  preact@11.3.0:
+    resolution: {integrity: sha512-wVrk8JgYg6prRFvdGssPI+ZDFNKc5sAlihtovQ/9ZiLYgqctQMGCzlXuPUeYuAO7WwjTPLhvsrD+xMrHZqdKfg==}
+    peerDependencies:
+      preact-render-to-string: '>=6.7.0'
+    peerDependenciesMeta:
+      preact-render-to-string:
+        optional: true
 
   pure-rand@8.4.2:
     resolution: {integrity: sha512-vvuOGgcuPJAirlHvuQw1TrOiw7ptaIXXmIbNuiNOY6lNGJJH49PQ1Kj4nd783nPdQhQdicgOjVI2yI/9BD6/Ng==}
@@ -1419,6 +1483,10 @@ packages:
     peerDependenciesMeta:
       '@types/node':
         optional: true
+
+  smol-toml@1.9.1:
+    resolution: {integrity: sha512-j7WyPdf0CJoutMzMoPLF/bVXHtKZIT9Rb4eGeEbWw8X2t5oirjPgpL+OpaENZrILYaXqYwnVH+qgUwVbl+pUJQ==}
+    engines: {node: '>= 18'}
 
   source-map-js@1.3.0:
     resolution: {integrity: sha512-pdUVfIWcK0kCgK831ibqkZDcL7I9zljjOu0TQFnA+fiQ6y1CYqYB7RkTOHHO45FGMg5P/Mvk/+4ToQ7gAYAL5Q==}
@@ -1687,6 +1755,12 @@ snapshots:
   '@cspotcode/source-map-support@0.8.1':
     dependencies:
       '@jridgewell/trace-mapping': 0.3.9
+
+  '@dagrejs/dagre@3.1.5':
+    dependencies:
+      '@dagrejs/graphlib': 4.1.0
+
+  '@dagrejs/graphlib@4.1.0': {}
 
   '@emnapi/runtime@1.11.3':
     dependencies:
@@ -2365,11 +2439,15 @@ snapshots:
 
   picomatch@4.0.7: {}
 
+  playwright-core@1.66.1: {}
+
   postcss@8.5.35:
     dependencies:
       nanoid: 3.3.20
       picocolors: 1.1.1
       source-map-js: 1.3.0
+
+  preact@11.3.0: {}
 
   pure-rand@8.4.2: {}
 
@@ -2429,6 +2507,8 @@ snapshots:
       '@img/sharp-win32-ia32': 0.35.5
       '@img/sharp-win32-x64': 0.35.5
       '@types/node': 24.19.5
+
+  smol-toml@1.9.1: {}
 
   source-map-js@1.3.0: {}
 
