@@ -13,7 +13,11 @@ export interface DeadlockList {
 
 /** `GET /v1/{ns}/trace`: the latest steps of detection, in an order that respects cause and effect. */
 export interface Trace {
-  readonly steps: readonly (Note & { readonly site: SiteName; readonly at: number; readonly order: number })[];
+  readonly steps: readonly (Note & {
+    readonly site: SiteName;
+    readonly at: number;
+    readonly order: number;
+  })[];
 }
 
 export interface Histogram {
@@ -55,4 +59,9 @@ export interface Stats {
   readonly coordinators: Readonly<Record<string, TransportStats & { readonly received: number }>>;
   /** The sum over sites and coordinators, by kind. */
   readonly messages: Readonly<Record<string, number>>;
+}
+
+/** `GET /v1`, in alphabetical order. */
+export interface NamespaceList {
+  readonly namespaces: readonly string[];
 }

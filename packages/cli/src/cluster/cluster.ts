@@ -1,0 +1,107 @@
+import { once } from "node:events";
+import { createServer } from "node:net";
+import { convertV4MiniflareOptions, Miniflare, type V4WorkerOptions } from "miniflare";
+import { claimFolder, scratchFolder } from "./data-folder.ts";
+import { type BuiltWorker, type Entries, obtainWorkers } from "./workers.ts";
+
+const HOST = "127.0.0.1";
+
+export interface ClusterOptions {
+  /** Default: any free port. */
+  readonly port?: number;
+  /** Where state is kept. Default: a scratch folder, which `close` removes. */
+  readonly dataDir?: string;
+  /** When set, every `/v1` route needs it as a bearer token. */
+  readonly token?: string;
+  /** Gets each line that the Workers log. Default: failures go to stderr, and the rest nowhere. */
+  readonly onLog?: (line: string) => void;
+  readonly entries?: Entries;
+  /** More Workers for the same runtime. They can bind to the service `unknot`. */
+  readonly extraWorkers?: readonly V4WorkerOptions[];
+}
+
+export interface Cluster extends AsyncDisposable {
+  /** Such as `http://127.0.0.1:8787`, with no slash at the end. */
+  readonly url: string;
+  readonly miniflare: Miniflare;
+  /** Drops a running site from memory once it is quiet, as hibernation does. Its sockets stay open. */
+  evictSite(namespace: string, site: string): Promise<void>;
+  close(): Promise<void>;
+}
+
+/**
+ * Runs both Workers in workerd, on loopback.
+ *
+ * @example
+ * await using cluster = await startCluster();
+ * await fetch(`${cluster.url}/v1/default/locks`);
+ */
+export async function startCluster(options: ClusterOptions = {}): Promise<Cluster> {
+  const { port = 0, dataDir, token, onLog, extraWorkers = [] } = options;
+  if (port !== 0) await refuseBusyPort(port);
+  const { site, coordinator } = await obtainWorkers(options.entries);
+  const folder = await (dataDir === undefined ? scratchFolder() : claimFolder(dataDir));
+
+  let miniflare: Miniflare | undefined;
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => {
+    closing ??= Promise.resolve(miniflare?.dispose()).finally(folder.release);
+    return closing;
+  };
+  try {
+    const gateway: V4WorkerOptions = {
+      ...asModule(site),
+      bindings: { ...site.bindings, ...(token ? { UNKNOT_TOKEN: token } : {}) },
+      // Straight to the gateway: Miniflare's own front adds a hop, and routes of its own.
+      unsafeDirectSockets: [{ host: HOST, port }],
+    };
+    const running = new Miniflare(
+      convertV4MiniflareOptions({
+        host: HOST,
+        port: 0,
+        cf: false,
+        telemetry: { enabled: false },
+        resourcePersistencePath: folder.path,
+        handleStructuredLogs: ({ level, message }) => {
+          if (onLog) onLog(message);
+          else if (level === "error") console.error(message);
+        },
+        workers: [gateway, asModule(coordinator), ...extraWorkers],
+      }),
+    );
+    miniflare = running;
+    const { origin } = await running.unsafeGetDirectURL(site.name);
+    return {
+      url: origin,
+      miniflare: running,
+      evictSite: (namespace, name) =>
+        running.unsafeEvictDurableObject(site.name, "SiteObject", {
+          name: `${namespace}/${name}`,
+          webSockets: "hibernate",
+        }),
+      close,
+      [Symbol.asyncDispose]: close,
+    };
+  } catch (error) {
+    await close().catch(() => undefined);
+    throw error;
+  }
+}
+
+function asModule(worker: BuiltWorker): V4WorkerOptions {
+  return { ...worker, modules: true };
+}
+
+/** workerd would say so too, but in a page of its own diagnostics. */
+async function refuseBusyPort(port: number): Promise<void> {
+  const probe = createServer().listen(port, HOST);
+  try {
+    await once(probe, "listening");
+  } catch (cause) {
+    const { code } = cause as NodeJS.ErrnoException;
+    const problem =
+      code === "EADDRINUSE" ? "is in use; stop what listens there, or" : `is refused (${code});`;
+    throw new Error(`port ${port} ${problem} choose another port`, { cause });
+  }
+  await once(probe.close(), "close");
+}

@@ -1,0 +1,38 @@
+import { mkdir, mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { DatabaseSync } from "node:sqlite";
+
+const SQLITE_BUSY = 5;
+
+export interface DataFolder {
+  readonly path: string;
+  release(): Promise<void>;
+}
+
+export async function scratchFolder(): Promise<DataFolder> {
+  const path = await mkdtemp(join(tmpdir(), "unknot-"));
+  return { path, release: () => rm(path, { recursive: true, force: true, maxRetries: 3 }) };
+}
+
+/**
+ * Two clusters on one folder would each grant the same lock. An open SQLite transaction keeps the second
+ * out: it is a lock of the operating system, so unlike a pid file it cannot outlive its process.
+ */
+export async function claimFolder(folder: string): Promise<DataFolder> {
+  const path = resolve(folder);
+  let lock: DatabaseSync | undefined;
+  try {
+    await mkdir(path, { recursive: true });
+    lock = new DatabaseSync(join(path, "lock"));
+    lock.exec("PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE");
+  } catch (cause) {
+    lock?.close();
+    const problem =
+      (cause as { errcode?: number }).errcode === SQLITE_BUSY
+        ? "is in use by another cluster; stop that one, or choose another folder"
+        : `cannot be used (${(cause as Error).message}); choose another folder`;
+    throw new Error(`the data folder ${path} ${problem}`, { cause });
+  }
+  return { path, release: async () => lock.close() };
+}

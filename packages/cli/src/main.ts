@@ -1,0 +1,14 @@
+#!/usr/bin/env node
+import { Command } from "commander";
+import { serveCommand } from "./commands/serve.ts";
+
+const program = new Command("unknot").description("Distributed locks that do not hang.");
+
+program.addCommand(serveCommand());
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  console.error(`unknot: ${error instanceof Error ? error.message : error}`);
+  process.exitCode = 1;
+}

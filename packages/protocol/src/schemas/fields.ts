@@ -1,0 +1,49 @@
+import * as z from "zod";
+import { NAME_PATTERN } from "../ids.ts";
+import { WIRE_LIMITS } from "../limits.ts";
+import { fitsUtf8 } from "./json.ts";
+
+function text(maxBytes: number): z.ZodString {
+  return z
+    .string()
+    .refine((value) => value.isWellFormed(), "holds a lone surrogate; it must be well-formed Unicode")
+    .refine((value) => fitsUtf8(value, maxBytes), `is too long; the limit is ${maxBytes} bytes of UTF-8`);
+}
+
+export const name = z
+  .string()
+  .regex(NAME_PATTERN, 'must be 1 to 64 letters, digits, "_" or "-", and begin with a letter or digit');
+
+export const keyPrefix = text(WIRE_LIMITS.keyBytes);
+export const key = keyPrefix.min(1, "is empty; a key has at least one byte");
+
+const waitMs = z.number().min(0).max(WIRE_LIMITS.maxWaitMs);
+const seq = z
+  .int()
+  .min(0)
+  .describe("Rises with each request of a transaction, so a late duplicate is harmless.");
+const cost = z.number().min(0).describe("What losing the transaction would cost, for `lowest-cost`.");
+
+export const beginFields = {
+  name: text(WIRE_LIMITS.nameBytes).describe("Shown in listings and cycles.").optional(),
+  priority: z.number().describe("The lowest in a cycle is the victim. Default 0.").optional(),
+  leaseMs: z.int().min(WIRE_LIMITS.minLeaseMs).max(WIRE_LIMITS.maxLeaseMs).optional(),
+  cost: cost.optional(),
+  startedAt: z.number().min(0).describe("That of an earlier attempt, so a retry keeps its age.").optional(),
+  discipline: z.enum(["two-phase", "tree"]).optional(),
+};
+
+export const acquireFields = {
+  key,
+  mode: z.enum(["exclusive", "shared"]).optional(),
+  timeoutMs: waitMs.describe("Bounds the whole wait. 0 is try-lock.").optional(),
+  pollMs: waitMs.describe("How long this call waits before it answers `waiting`.").optional(),
+  seq: seq.optional(),
+  cost: cost.optional(),
+  steal: z.boolean().describe("Goes first, and ends the transactions that hold the key.").optional(),
+  begin: z.strictObject(beginFields).describe("Begins the transaction if it has not begun.").optional(),
+};
+
+export const holdFields = { key, token: z.int().min(0).describe("The fencing token of the grant.") };
+
+export const cancelFields = { seq: seq.optional() };

@@ -1,0 +1,77 @@
+import type { SiteName } from "@unknot/core";
+import * as z from "zod";
+import type { Operation, ServerItem } from "../frames.ts";
+import { WIRE_LIMITS } from "../limits.ts";
+import { acquireFields, beginFields, cancelFields, holdFields } from "./fields.ts";
+import { fitsUtf8, parseJson } from "./json.ts";
+import { homeOfId } from "./owners.ts";
+import { Refusal } from "./refusal.ts";
+import { validate } from "./validate.ts";
+
+const envelope = { ref: z.int(), transaction: z.string() };
+
+const operation = z.discriminatedUnion("op", [
+  z.strictObject({ op: z.literal("begin"), ...envelope, ...beginFields }),
+  z.strictObject({ op: z.literal("acquire"), ...envelope, ...acquireFields }),
+  z.strictObject({ op: z.literal("release"), ...envelope, ...holdFields }),
+  z.strictObject({ op: z.literal("downgrade"), ...envelope, ...holdFields }),
+  z.strictObject({ op: z.literal("cancel"), ...envelope, ...cancelFields }),
+  z.strictObject({ op: z.literal("renew"), ...envelope }),
+  z.strictObject({ op: z.literal("end"), ...envelope }),
+]);
+
+export interface ParsedFrame {
+  readonly operations: Operation[];
+  /** The answers to what was refused. One bad item does not stop the others. */
+  readonly refused: ServerItem[];
+}
+
+/** Reads a frame that arrived on the socket of `site`. */
+export function parseFrame(frame: string | ArrayBuffer, namespace: string, site: SiteName): ParsedFrame {
+  const parsed: ParsedFrame = { operations: [], refused: [] };
+  const refuse = (item: unknown, error: unknown): void => {
+    if (!(error instanceof Refusal)) throw error;
+    const ref = (item as { ref?: unknown } | null)?.ref;
+    parsed.refused.push({ ref: Number.isFinite(ref) ? (ref as number) : null, error: error.toJSON() });
+  };
+
+  let items: unknown[] = [];
+  try {
+    items = itemsOf(frame);
+  } catch (error) {
+    refuse(null, error);
+  }
+  for (const item of items) {
+    try {
+      parsed.operations.push(operationOf(item, namespace, site));
+    } catch (error) {
+      refuse(item, error);
+    }
+  }
+  return parsed;
+}
+
+function itemsOf(frame: string | ArrayBuffer): unknown[] {
+  const { frameBytes, operationsPerFrame } = WIRE_LIMITS;
+  if (typeof frame !== "string") throw new Refusal("invalid_request", "The frame is binary; send JSON text.");
+  if (!fitsUtf8(frame, frameBytes)) {
+    throw new Refusal("too_large", `The frame is over ${frameBytes} bytes; split it.`);
+  }
+  const items = parseJson(frame, "The frame");
+  if (!Array.isArray(items))
+    throw new Refusal("invalid_request", "The frame must be an array of operations.");
+  if (items.length > operationsPerFrame) {
+    throw new Refusal("too_large", `The frame has over ${operationsPerFrame} operations; split it.`);
+  }
+  return items;
+}
+
+function operationOf(item: unknown, namespace: string, site: SiteName): Operation {
+  const valid = validate(operation, item, "The operation");
+  const home = homeOfId(valid.transaction, namespace);
+  if (home === site) return valid;
+  throw new Refusal(
+    "not_found",
+    `The transaction's home is "${home}", but this socket serves "${site}"; use the socket of its home.`,
+  );
+}

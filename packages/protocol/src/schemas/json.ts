@@ -1,0 +1,75 @@
+import { WIRE_LIMITS } from "../limits.ts";
+import { quote, Refusal } from "./refusal.ts";
+
+const encoder = new TextEncoder();
+const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: false });
+
+export function fitsUtf8(text: string, bytes: number): boolean {
+  // A UTF-16 code unit takes one to three bytes, so most text need not be encoded.
+  return text.length * 3 <= bytes || (text.length <= bytes && encoder.encode(text).length <= bytes);
+}
+
+/** Reads a request's body. An empty one is `{}`. */
+export function decodeJson(bytes: Uint8Array): unknown {
+  let text: string;
+  try {
+    text = decoder.decode(bytes);
+  } catch {
+    throw new Refusal("invalid_request", "The body is not valid UTF-8; encode it as UTF-8.");
+  }
+  return text.trim() === "" ? {} : parseJson(text, "The body");
+}
+
+export function parseJson(text: string, subject: string): unknown {
+  if (nestsDeeperThan(text, WIRE_LIMITS.jsonDepth)) {
+    throw new Refusal(
+      "invalid_request",
+      `${subject} exceeds the JSON depth limit of ${WIRE_LIMITS.jsonDepth}; nest it less deeply.`,
+    );
+  }
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new Refusal("invalid_request", `${subject} is not valid JSON: ${(error as Error).message}.`);
+  }
+}
+
+/** Checked on the text, so that nothing recursive ever meets a deep value. */
+function nestsDeeperThan(text: string, limit: number): boolean {
+  let depth = 0;
+  let inString = false;
+  for (let index = 0; index < text.length; index++) {
+    const character = text[index];
+    if (inString) {
+      if (character === "\\") index++;
+      else if (character === '"') inString = false;
+    } else if (character === '"') inString = true;
+    else if (character === "]" || character === "}") depth--;
+    else if ((character === "[" || character === "{") && ++depth > limit) return true;
+  }
+  return false;
+}
+
+/** Stricter than `URLSearchParams`, which would turn a badly encoded key into another key. */
+export function parseQuery(search: string): Record<string, string> {
+  const parameters = new Map<string, string>();
+  for (const pair of search.split("&").filter(Boolean)) {
+    const [name = "", ...rest] = pair.split("=").map(decodeComponent);
+    if (parameters.has(name)) {
+      throw new Refusal("invalid_request", `The query repeats ${quote(name)}; give it once.`);
+    }
+    parameters.set(name, rest.join("="));
+  }
+  return Object.fromEntries(parameters);
+}
+
+function decodeComponent(text: string): string {
+  try {
+    return decodeURIComponent(text.replaceAll("+", " "));
+  } catch {
+    throw new Refusal(
+      "invalid_request",
+      `The query holds ${quote(text)}, which is not percent-encoded UTF-8.`,
+    );
+  }
+}

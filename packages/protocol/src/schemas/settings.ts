@@ -1,0 +1,164 @@
+import {
+  type DetectorSettings,
+  type Settings,
+  type SiteName,
+  type SiteSettings,
+  type Tree,
+  type TreeNode,
+  treeProblem,
+} from "@unknot/core";
+import * as z from "zod";
+import { WIRE_LIMITS } from "../limits.ts";
+import { name } from "./fields.ts";
+import { Refusal } from "./refusal.ts";
+
+const DEFAULT_SITES: readonly SiteSettings[] = [{ name: "a" }, { name: "b" }, { name: "c" }];
+const MAX_REPORT_DELAY_MS = 3_600_000;
+
+const locationHint = z.enum([
+  "wnam",
+  "enam",
+  "sam",
+  "weur",
+  "eeur",
+  "apac",
+  "apac-ne",
+  "apac-se",
+  "oc",
+  "afr",
+  "me",
+]);
+
+const sites = z
+  .array(
+    z.union(
+      [name, z.strictObject({ name, locationHint: locationHint.optional() })],
+      "must be a site's name, or {name, locationHint}",
+    ),
+  )
+  .min(1, "is empty; a namespace needs at least one site")
+  .max(WIRE_LIMITS.sitesPerNamespace, `has over ${WIRE_LIMITS.sitesPerNamespace} sites, which is the limit`);
+
+const children: z.ZodType<readonly TreeNode[]> = z.array(
+  z.lazy(() => z.union([name, children, placed], "must be a site's name, an array, or {at, children}")),
+);
+const placed = z.strictObject({ at: name, children });
+const tree: z.ZodType<Tree> = z.union([children, placed], "must be an array, or {at, children}");
+
+const delayMs = z.int().min(1).max(MAX_REPORT_DELAY_MS);
+const reporting = z.discriminatedUnion("mode", [
+  z.strictObject({ mode: z.literal("continuous") }),
+  z.strictObject({ mode: z.literal("periodic"), everyMs: delayMs }),
+  z.strictObject({ mode: z.literal("threshold"), afterMs: delayMs }),
+]);
+
+const victim = z.enum(["lowest-priority", "youngest", "fewest-locks", "lowest-cost"]).optional();
+const CHOOSERS = 'to choose the victim, use "labels", "blocking-pairs" or "hierarchical"';
+
+const detector = z.discriminatedUnion("kind", [
+  z.strictObject({
+    kind: z.literal("priority-labels"),
+    victim: z
+      .literal(
+        "lowest-priority",
+        `must be "lowest-priority": priority-labels fixes the victim itself; ${CHOOSERS}`,
+      )
+      .optional(),
+  }),
+  z.strictObject({ kind: z.enum(["labels", "blocking-pairs"]), victim }),
+  z.strictObject({
+    kind: z.literal("hierarchical"),
+    victim,
+    tree: tree.optional(),
+    reporting: reporting.optional(),
+  }),
+  z.strictObject({
+    kind: z.enum(["wait-die", "none"]),
+    victim: z.never(`does not apply to wait-die or none, which look for no cycle; ${CHOOSERS}`).optional(),
+  }),
+]);
+
+export const settingsChange = z.strictObject({
+  sites: sites.describe("Fixed at creation. Default: a, b and c.").optional(),
+  detector: detector.optional(),
+});
+
+export type SettingsChange = z.output<typeof settingsChange>;
+
+/**
+ * The settings after a `PUT`: `stored` itself if nothing changes. What the change omits keeps its
+ * value, or takes its default if it had none.
+ *
+ * @example
+ * applySettings("shop", undefined, { sites: ["eu", "us"] }).detector; // { kind: "priority-labels" }
+ */
+export function applySettings(
+  namespace: string,
+  stored: Settings | undefined,
+  change: SettingsChange,
+): Settings {
+  const asked = change.sites?.map((site) => (typeof site === "string" ? { name: site } : site));
+  if (asked) refuseRepeats(asked);
+  if (asked && stored) refuseOtherLayout(stored, asked);
+  const layout = stored?.sites ?? asked ?? DEFAULT_SITES;
+  if (stored && !change.detector) return stored;
+
+  const names = layout.map((site) => site.name);
+  const next = fillDetector(change.detector ?? { kind: "priority-labels" }, stored?.detector, names);
+  if (stored && JSON.stringify(next) === JSON.stringify(stored.detector)) return stored;
+  return { namespace, version: (stored?.version ?? 0) + 1, sites: layout, detector: next };
+}
+
+function refuseRepeats(layout: readonly SiteSettings[]): void {
+  const seen = new Set<SiteName>();
+  for (const [index, site] of layout.entries()) {
+    if (seen.has(site.name)) {
+      throw new Refusal("invalid_request", `sites[${index}] repeats "${site.name}"; name each site once.`);
+    }
+    seen.add(site.name);
+  }
+}
+
+function refuseOtherLayout(stored: Settings, asked: readonly SiteSettings[]): void {
+  const conflict = (difference: string): Refusal =>
+    new Refusal(
+      "layout_conflict",
+      `The namespace "${stored.namespace}" ${difference}. Its sites never change: omit them, or create another namespace.`,
+    );
+  for (const site of asked) {
+    const known = stored.sites.find((other) => other.name === site.name);
+    if (!known) throw conflict(`has no site "${site.name}"`);
+    if (site.locationHint && site.locationHint !== known.locationHint) {
+      throw conflict(`created "${site.name}" with another locationHint (${known.locationHint ?? "none"})`);
+    }
+  }
+  const omitted = stored.sites.find((site) => !asked.some((other) => other.name === site.name));
+  if (omitted) throw conflict(`also has the site "${omitted.name}"`);
+}
+
+function fillDetector(
+  asked: z.output<typeof detector>,
+  stored: DetectorSettings | undefined,
+  names: readonly SiteName[],
+): DetectorSettings {
+  switch (asked.kind) {
+    case "labels":
+    case "blocking-pairs": {
+      const kept = stored?.kind === asked.kind && "victim" in stored ? stored.victim : undefined;
+      return { kind: asked.kind, victim: asked.victim ?? kept ?? "lowest-priority" };
+    }
+    case "hierarchical": {
+      const kept = stored?.kind === "hierarchical" ? stored : undefined;
+      const problem = asked.tree && treeProblem(asked.tree, names, "detector.tree");
+      if (problem) throw new Refusal("invalid_request", `${problem}.`);
+      return {
+        kind: asked.kind,
+        victim: asked.victim ?? kept?.victim ?? "lowest-priority",
+        tree: asked.tree ?? kept?.tree ?? names,
+        reporting: asked.reporting ?? kept?.reporting ?? { mode: "continuous" },
+      };
+    }
+    default:
+      return { kind: asked.kind };
+  }
+}

@@ -1,0 +1,83 @@
+/**
+ * Old and new code run side by side for minutes after a deploy, so every call from one object to
+ * another states this version. An object refuses any other, and the sender treats that as loss.
+ */
+export const PEER_VERSION = 1;
+
+export interface ObjectAddress {
+  readonly objects: DurableObjectNamespace;
+  readonly name: string;
+  readonly locationHint?: string | undefined;
+}
+
+/** Always a new stub, because many errors break one for good. */
+export function stubOf({ objects, name, locationHint }: ObjectAddress): DurableObjectStub {
+  return objects.getByName(name, { locationHint: locationHint as DurableObjectLocationHint | undefined });
+}
+
+/** The platform's flags on a failed call. */
+export interface CallError extends Error {
+  readonly retryable?: boolean;
+  readonly overloaded?: boolean;
+  readonly timedOut?: boolean;
+}
+
+/** Posts JSON to an object and reads its JSON answer. Any status but 200 is thrown. */
+export async function callObject<Answer>(
+  address: ObjectAddress,
+  path: string,
+  body: string | Uint8Array,
+  timeoutMs?: number,
+): Promise<Answer> {
+  const exchange = async (signal?: AbortSignal): Promise<Answer> => {
+    const response = await stubOf(address).fetch(`http://object${path}`, { method: "POST", body, signal });
+    if (response.status !== 200) throw new Error(await response.text());
+    return response.json();
+  };
+  if (timeoutMs === undefined) return exchange();
+
+  const controller = new AbortController();
+  return within(timeoutMs, exchange(controller.signal), () => {
+    controller.abort();
+    throw Object.assign(new Error(`no answer in ${timeoutMs} ms`), { timedOut: true });
+  });
+}
+
+/** The outcome of `work`, or else of `late`. Leaves no timer behind to keep an object awake. */
+export async function within<Value>(
+  limitMs: number,
+  work: Promise<Value>,
+  late: () => Value,
+): Promise<Value> {
+  const { promise: expiry, resolve } = Promise.withResolvers<void>();
+  const timer = setTimeout(resolve, limitMs);
+  try {
+    return await Promise.race([work, expiry.then(late)]);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+export function refuseOtherVersion(version: unknown): Response | undefined {
+  if (version === PEER_VERSION) return undefined;
+  return new Response(`this object speaks peer version ${PEER_VERSION}, not ${version}`, { status: 400 });
+}
+
+/** The platform lets six calls await their headers at once. */
+export const FAN_OUT = 6;
+
+/** Visits every item, at most {@link FAN_OUT} at a time. A failure stops the rest. */
+export async function fanOut<Item>(
+  items: readonly Item[],
+  visit: (item: Item) => Promise<void>,
+): Promise<void> {
+  let next = 0;
+  const work = async (): Promise<void> => {
+    try {
+      while (next < items.length) await visit(items[next++] as Item);
+    } finally {
+      next = items.length;
+    }
+  };
+  await Promise.all(Array.from({ length: FAN_OUT }, work));
+}

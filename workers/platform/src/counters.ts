@@ -1,0 +1,68 @@
+import type { TransportStats } from "@unknot/protocol";
+import { logFailure } from "./log.ts";
+import type { Records } from "./records.ts";
+
+const SAVE_AFTER_MS = 2_000;
+
+/**
+ * Named counts in groups. They are stored a moment after they change, never as part of the work that
+ * they count, so a crash can lose the last two seconds.
+ */
+export class Counters {
+  readonly #records: Records;
+  readonly #groups: Map<string, Map<string, number>>;
+  #saveIsDue = false;
+
+  constructor(records: Records) {
+    this.#records = records;
+    const stored = records.get<[string, [string, number][]][]>("counters") ?? [];
+    this.#groups = new Map(stored.map(([group, counts]) => [group, new Map(counts)]));
+  }
+
+  add(group: string, name: string, amount = 1): void {
+    if (amount === 0) return;
+    const counts = this.#groups.get(group) ?? new Map<string, number>();
+    this.#groups.set(group, counts.set(name, (counts.get(name) ?? 0) + amount));
+    if (this.#saveIsDue) return;
+    this.#saveIsDue = true;
+    setTimeout(() => this.#save(), SAVE_AFTER_MS);
+  }
+
+  get(group: string, name: string): number {
+    return this.#groups.get(group)?.get(name) ?? 0;
+  }
+
+  group(group: string): Record<string, number> {
+    return Object.fromEntries(this.#groups.get(group) ?? []);
+  }
+
+  /** Counts `text` as sent to another object, and returns its bytes. */
+  sent(text: string, kinds: Iterable<string>, as: "fetch" | "answer"): Uint8Array {
+    const bytes = new TextEncoder().encode(text);
+    for (const kind of kinds) this.add("messages", kind);
+    this.add("transport", "bytes", bytes.length);
+    if (as === "fetch") this.add("transport", "fetches");
+    return bytes;
+  }
+
+  transport(): TransportStats {
+    return {
+      messages: this.group("messages"),
+      fetches: this.get("transport", "fetches"),
+      bytes: this.get("transport", "bytes"),
+    };
+  }
+
+  #save(): void {
+    this.add("usage", "rowsWritten");
+    this.#saveIsDue = false;
+    try {
+      this.#records.put(
+        "counters",
+        [...this.#groups].map(([group, counts]) => [group, [...counts]]),
+      );
+    } catch (error) {
+      logFailure("counters_not_saved", error);
+    }
+  }
+}

@@ -1,0 +1,5 @@
+export * from "./calls.ts";
+export * from "./counters.ts";
+export * from "./log.ts";
+export * from "./records.ts";
+export * from "./reports.ts";

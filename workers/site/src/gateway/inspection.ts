@@ -1,0 +1,83 @@
+import type { LockView } from "@unknot/core";
+import { fanOut } from "@unknot/platform";
+import { type DeadlockList, type LocksPage, type Trace, WIRE_LIMITS } from "@unknot/protocol";
+import { homeOfHandle, Refusal } from "@unknot/protocol/schemas";
+import { askSite } from "../objects.ts";
+import type { Handlers, Input } from "./handler.ts";
+import { layoutOf } from "./layout.ts";
+import { fromBase64Url, toBase64Url } from "./request.ts";
+import { statsOf } from "./stats.ts";
+
+const DEADLOCKS_SHOWN = 200;
+const STEPS_SHOWN = 4_096;
+
+/** The first `limit` of all sites' items. Cut as they come, so memory does not grow with the sites. */
+async function firstOf<Source, Item>(
+  sources: readonly Source[],
+  ask: (source: Source) => Promise<readonly Item[]>,
+  compare: (one: Item, other: Item) => number,
+  limit: number,
+): Promise<Item[]> {
+  let first: Item[] = [];
+  await fanOut(sources, async (source) => {
+    const items = await ask(source);
+    first = first.concat(items).sort(compare).slice(0, limit);
+  });
+  return first;
+}
+
+async function pageOfLocks({ env, path: { ns }, query }: Input<"listLocks">): Promise<LocksPage> {
+  const { key, prefix = "", cursor, limit = WIRE_LIMITS.locksPerPage } = query;
+  const after = cursor ? fromBase64Url(cursor) : undefined;
+  if (cursor && after === undefined) {
+    throw new Refusal("invalid_request", "cursor is malformed; pass the one from the previous page.");
+  }
+  const layout = await layoutOf(env, ns);
+  if (key !== undefined) {
+    const lock = await askSite(env, ns, layout.siteOfKey(key), "lock", key);
+    return { locks: lock ? [lock] : [] };
+  }
+  // One more than a page, to know whether another follows.
+  const wanted = { prefix, after, contended: query.contended === "true", limit: limit + 1 };
+  const locks = await firstOf(
+    layout.sitesOfPrefix(prefix),
+    (site) => askSite(env, ns, site, "locks", wanted),
+    (one, other) => (one.key < other.key ? -1 : 1),
+    wanted.limit,
+  );
+  if (locks.length <= limit) return { locks };
+  return { locks: locks.slice(0, limit), cursor: toBase64Url((locks[limit - 1] as LockView).key) };
+}
+
+export const inspectionHandlers = {
+  listLocks: async (input) => Response.json(await pageOfLocks(input)),
+
+  getStats: async ({ env, path }) => Response.json(await statsOf(env, path.ns)),
+
+  async listDeadlocks({ env, path: { ns } }) {
+    const deadlocks = await firstOf(
+      (await layoutOf(env, ns)).sites,
+      (site) => askSite(env, ns, site, "deadlocks", null),
+      (one, other) => other.at - one.at,
+      DEADLOCKS_SHOWN,
+    );
+    return Response.json({ deadlocks } satisfies DeadlockList);
+  },
+
+  async getTrace({ env, path: { ns } }) {
+    const latest = await firstOf(
+      (await layoutOf(env, ns)).sites,
+      (site) => askSite(env, ns, site, "trace", null),
+      (one, other) => other.order - one.order || (one.site < other.site ? 1 : -1),
+      STEPS_SHOWN,
+    );
+    return Response.json({ steps: latest.reverse() } satisfies Trace);
+  },
+
+  async getTransaction({ env, path: { ns, handle } }) {
+    const home = homeOfHandle(handle);
+    const view = await askSite(env, ns, (await layoutOf(env, ns)).site(home), "transaction", handle);
+    if (view) return Response.json(view);
+    throw new Refusal("not_found", `The transaction ${handle} has ended, or never began.`);
+  },
+} satisfies Partial<Handlers>;

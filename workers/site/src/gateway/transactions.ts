@@ -1,0 +1,72 @@
+import type { Call, ClientCall, SiteName, SiteSettings } from "@unknot/core";
+import { newTransactionId, SOCKET_PROTOCOL } from "@unknot/protocol";
+import { homeOfHandle, homeOfId, Refusal } from "@unknot/protocol/schemas";
+import { askSite, openSocket } from "../objects.ts";
+import { errorResponse } from "./answers.ts";
+import type { Handlers, Input } from "./handler.ts";
+import { layoutOf } from "./layout.ts";
+import { offeredProtocols } from "./request.ts";
+
+type Target = Pick<Input, "env" | "path">;
+
+async function callHome({ env, path }: Target, home: SiteName, call: Call): Promise<Response> {
+  const layout = await layoutOf(env, path.ns);
+  const answer = await askSite(env, path.ns, layout.site(home), "call", call);
+  if ("error" in answer) return errorResponse(answer.error);
+  const { result } = answer;
+  if (call.op === "begin") return Response.json(result, { status: 201 });
+  return Response.json(result, { status: "status" in result && result.status === "waiting" ? 202 : 200 });
+}
+
+/** The handler of a route whose body is the rest of the call. */
+function forward(op: ClientCall["op"]): (input: Target & { readonly body: unknown }) => Promise<Response> {
+  return async (input) => {
+    const { ns, id } = input.path;
+    return callHome(input, homeOfId(id, ns), {
+      ...(input.body as object),
+      op,
+      transaction: id,
+    } as ClientCall);
+  };
+}
+
+export const transactionHandlers = {
+  async begin(input) {
+    const { ns } = input.path;
+    const { id, home: asked, ...options } = input.body;
+    const named = id === undefined ? undefined : homeOfId(id, ns);
+    if (named && asked && named !== asked) {
+      throw new Refusal("invalid_request", `home is "${asked}", but id names "${named}"; leave home out.`);
+    }
+    const layout = await layoutOf(input.env, ns);
+    const anySite = layout.sites[Math.floor(Math.random() * layout.sites.length)] as SiteSettings;
+    const home = named ?? (asked ? layout.site(asked, "invalid_request") : anySite).name;
+    return callHome(input, home, { ...options, op: "begin", transaction: id ?? newTransactionId(ns, home) });
+  },
+
+  acquire: forward("acquire"),
+  release: forward("release"),
+  downgrade: forward("downgrade"),
+  cancel: forward("cancel"),
+  renew: forward("renew"),
+  end: forward("end"),
+
+  kill: async (input) =>
+    callHome(input, homeOfHandle(input.path.handle), { op: "kill", handle: input.path.handle }),
+
+  async socket({ env, path, request }) {
+    const site = (await layoutOf(env, path.ns)).site(path.site);
+    if (request.headers.get("upgrade")?.toLowerCase() !== "websocket") {
+      throw new Refusal("invalid_request", "This route is a WebSocket; connect with Upgrade: websocket.");
+    }
+    const offered = offeredProtocols(request);
+    if (offered.length > 0 && !offered.includes(SOCKET_PROTOCOL)) {
+      throw new Refusal("invalid_request", `No subprotocol offered is known; offer "${SOCKET_PROTOCOL}".`);
+    }
+    return new Response(null, {
+      status: 101,
+      webSocket: await openSocket(env, path.ns, site),
+      headers: offered.length > 0 ? { "sec-websocket-protocol": SOCKET_PROTOCOL } : {},
+    });
+  },
+} satisfies Partial<Handlers>;

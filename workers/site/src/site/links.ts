@@ -1,0 +1,18 @@
+import type { Event } from "@unknot/core";
+import type { Counters } from "@unknot/platform";
+import type { Env } from "../env.ts";
+import type { Hops } from "./hops.ts";
+import type { Journal } from "./journal.ts";
+
+/** What the links to peers and to coordinators need of their site. */
+export interface LinkContext {
+  readonly env: Env;
+  readonly namespace: string;
+  readonly counters: Counters;
+  readonly journal: Journal;
+  readonly hops: Hops;
+  /** Hands over what came back in an answer. */
+  deliver(events: readonly Event[]): void;
+  /** Asks for an alarm at once, from which the links are flushed again in a new chain of calls. */
+  startNewChain(): void;
+}

@@ -1,0 +1,53 @@
+import type { Row } from "@unknot/core";
+
+/** The platform's limit for one statement. */
+const MAX_PARAMETERS = 100;
+
+/** The core's rows, as JSON by id. Without a rowid or an index, a row written is billed once. */
+export class RowStore {
+  readonly #storage: DurableObjectStorage;
+
+  constructor(storage: DurableObjectStorage) {
+    this.#storage = storage;
+    storage.sql.exec(
+      "CREATE TABLE IF NOT EXISTS rows (id TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
+    );
+  }
+
+  *load(): Iterable<Row> {
+    for (const [value] of this.#storage.sql.exec("SELECT value FROM rows").raw<[string]>()) {
+      yield JSON.parse(value);
+    }
+  }
+
+  count(): number {
+    return this.#storage.sql.exec<{ count: number }>("SELECT count(*) AS count FROM rows").one().count;
+  }
+
+  /** All or nothing. Returns the rows written, as the platform counts them. */
+  write(writes: ReadonlyMap<string, Row | null>): number {
+    if (writes.size === 0) return 0;
+    const puts: string[] = [];
+    const deletes: string[] = [];
+    for (const [id, row] of writes) {
+      if (row === null) deletes.push(id);
+      else puts.push(id, JSON.stringify(row));
+    }
+    return this.#storage.transactionSync(
+      () =>
+        this.#run(
+          puts,
+          (count) => `INSERT OR REPLACE INTO rows VALUES (?,?)${",(?,?)".repeat(count / 2 - 1)}`,
+        ) + this.#run(deletes, (count) => `DELETE FROM rows WHERE id IN (?${",?".repeat(count - 1)})`),
+    );
+  }
+
+  #run(parameters: readonly string[], statement: (count: number) => string): number {
+    let written = 0;
+    for (let start = 0; start < parameters.length; start += MAX_PARAMETERS) {
+      const some = parameters.slice(start, start + MAX_PARAMETERS);
+      written += this.#storage.sql.exec(statement(some.length), ...some).rowsWritten;
+    }
+    return written;
+  }
+}
