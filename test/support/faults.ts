@@ -1,0 +1,47 @@
+import { join } from "node:path";
+import { bodyOf, type Send, sender } from "./driver.ts";
+import { CONTROL_PATH, type Control, type FaultPlan, type HopRecord } from "./faulty/plan.ts";
+
+/** For `startCluster({ entries })`: the real Workers, on a network that {@link Faults} controls. */
+export const FAULTY_ENTRIES = {
+  site: join(import.meta.dirname, "faulty/site.ts"),
+  coordinator: join(import.meta.dirname, "faulty/coordinator.ts"),
+};
+
+/**
+ * Injects faults into a cluster that runs {@link FAULTY_ENTRIES}, a namespace at a time.
+ * To evict a site as hibernation does, with its sockets left open, use the cluster's `evictSite`.
+ *
+ * @example
+ * await faults.set("shop", { delayMs: 20, down: ["root"] });
+ * await faults.set("shop", {}); // healed
+ */
+export class Faults {
+  readonly #send: Send;
+
+  constructor(url: string) {
+    this.#send = sender(url);
+  }
+
+  /** Replaces the namespace's plan. */
+  async set(namespace: string, plan: FaultPlan): Promise<void> {
+    await this.#order({ namespace, plan });
+  }
+
+  /** Throws the site out of memory at once, whatever it is doing. Its sockets close. */
+  async crashSite(namespace: string, site: string): Promise<void> {
+    await this.#order({ namespace, crash: site });
+  }
+
+  async crashCoordinator(namespace: string, name: string, settingsVersion = 1): Promise<void> {
+    await this.#order({ namespace, crash: `${settingsVersion}/${name}` });
+  }
+
+  hops(namespace: string): Promise<HopRecord> {
+    return this.#order({ namespace });
+  }
+
+  async #order(order: Control): Promise<HopRecord> {
+    return bodyOf(await this.#send("POST", CONTROL_PATH, order));
+  }
+}

@@ -1,0 +1,31 @@
+import type { Env } from "../../../workers/site/src/env.ts";
+import * as real from "../../../workers/site/src/index.ts";
+import { CRASH_PATH, control, faultyEnv, faultyObject } from "./network.ts";
+import { CONTROL_PATH, type Control, type HopRecord } from "./plan.ts";
+
+export const SiteObject = faultyObject(real.SiteObject, { isController: true });
+export const NamespaceObject = faultyObject(real.NamespaceObject, { isController: false });
+export const DirectoryObject = faultyObject(real.DirectoryObject, { isController: false });
+
+async function obey(order: Control, env: Env): Promise<HopRecord> {
+  if (order.crash) {
+    const objects = order.crash.includes("/") ? env.COORDINATORS : env.SITES;
+    const stub = objects.getByName(`${order.namespace}/${order.crash}`);
+    // The object dies before it can answer.
+    await stub.fetch(`http://object${CRASH_PATH}`).catch(() => undefined);
+  }
+  // Any object of the other Worker leads to its isolate.
+  const response = await env.COORDINATORS.getByName("control").fetch(`http://object${CONTROL_PATH}`, {
+    method: "POST",
+    body: JSON.stringify(order),
+  });
+  const [here, there] = [control(order), await response.json<HopRecord>()];
+  return { deepest: Math.max(here.deepest, there.deepest), refused: here.refused + there.refused };
+}
+
+export default {
+  async fetch(request, env, context) {
+    if (request.url.endsWith(CONTROL_PATH)) return Response.json(await obey(await request.json(), env));
+    return real.default.fetch(request, faultyEnv(env, { depth: () => 1, isController: false }), context);
+  },
+} satisfies ExportedHandler<Env>;
