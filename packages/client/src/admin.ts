@@ -1,0 +1,120 @@
+import type {
+  DeadlockRecord,
+  DetectorKind,
+  Handle,
+  LockView,
+  Reporting,
+  Settings,
+  SiteName,
+  SiteSettings,
+  TransactionView,
+  Tree,
+  VictimPolicy,
+} from "@unknot/core";
+import type { DeadlockList, LocksPage, NamespaceList, Stats, Trace } from "@unknot/protocol";
+import { Endpoint, type EndpointOptions, type Target } from "./endpoint.ts";
+import { UnknotError } from "./errors.ts";
+
+export { UnknotError };
+
+export interface AdminOptions extends EndpointOptions {
+  /** How long to wait for each answer. Default: 30 s. */
+  readonly timeoutMs?: number;
+}
+
+/** What is left out keeps its value, or takes its default. */
+export interface SettingsChange {
+  readonly sites?: readonly (SiteName | SiteSettings)[];
+  readonly detector?: {
+    readonly kind: DetectorKind;
+    readonly victim?: VictimPolicy;
+    readonly tree?: Tree;
+    readonly reporting?: Reporting;
+  };
+}
+
+export interface LockFilter {
+  readonly prefix?: string;
+  /** Only keys that someone waits for. */
+  readonly contended?: boolean;
+}
+
+/**
+ * Looks at a namespace and manages it, over HTTP. Each call is one attempt.
+ *
+ * @example
+ * const admin = new Admin("http://127.0.0.1:8787", { namespace: "shop" });
+ * await admin.putSettings({ sites: ["eu", "us"] });
+ * for await (const lock of admin.locks({ contended: true })) console.log(lock.key);
+ */
+export class Admin {
+  readonly #endpoint: Endpoint;
+  readonly #timeoutMs: number;
+
+  constructor(target: Target, options: AdminOptions = {}) {
+    this.#endpoint = new Endpoint(target, options);
+    this.#timeoutMs = options.timeoutMs ?? 30_000;
+  }
+
+  /** All of the cluster's namespaces, in alphabetical order. */
+  async namespaces(): Promise<readonly string[]> {
+    return (await this.#request<NamespaceList>("GET", "/v1")).namespaces;
+  }
+
+  settings(): Promise<Settings> {
+    return this.#ask("GET", "");
+  }
+
+  /** Creates the namespace, or changes its detector. */
+  putSettings(change: SettingsChange): Promise<Settings> {
+    return this.#ask("PUT", "", change);
+  }
+
+  /** Every key that is held or waited for, in order, fetched a page at a time. */
+  async *locks({ prefix = "", contended = false }: LockFilter = {}): AsyncGenerator<LockView> {
+    const path = `/locks?prefix=${encodeURIComponent(prefix)}&contended=${contended}`;
+    let page = await this.#ask<LocksPage>("GET", path);
+    yield* page.locks;
+    while (page.cursor) {
+      page = await this.#ask<LocksPage>("GET", `${path}&cursor=${encodeURIComponent(page.cursor)}`);
+      yield* page.locks;
+    }
+  }
+
+  /** Undefined if the key is free. */
+  async lock(key: string): Promise<LockView | undefined> {
+    return (await this.#ask<LocksPage>("GET", `/locks?key=${encodeURIComponent(key)}`)).locks[0];
+  }
+
+  /** The recent ones, newest first. */
+  async deadlocks(): Promise<readonly DeadlockRecord[]> {
+    return (await this.#ask<DeadlockList>("GET", "/deadlocks")).deadlocks;
+  }
+
+  stats(): Promise<Stats> {
+    return this.#ask("GET", "/stats");
+  }
+
+  /** The latest steps of detection, causes before their effects. */
+  async trace(): Promise<Trace["steps"]> {
+    return (await this.#ask<Trace>("GET", "/trace")).steps;
+  }
+
+  /** Fails with `not_found` once the transaction has ended. */
+  transaction(handle: Handle): Promise<TransactionView> {
+    return this.#ask("GET", `/handles/${encodeURIComponent(handle)}`);
+  }
+
+  /** Ends a transaction and frees its locks. Its client learns of it at its next call. */
+  async kill(handle: Handle): Promise<void> {
+    await this.#ask("DELETE", `/handles/${encodeURIComponent(handle)}`);
+  }
+
+  #ask<Answer>(method: string, path: string, body?: unknown): Promise<Answer> {
+    return this.#request(method, `/v1/${this.#endpoint.namespace}${path}`, body);
+  }
+
+  #request<Answer>(method: string, path: string, body?: unknown): Promise<Answer> {
+    return this.#endpoint.request(method, path, body, AbortSignal.timeout(this.#timeoutMs));
+  }
+}

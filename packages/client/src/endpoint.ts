@@ -1,0 +1,150 @@
+import { BEARER_PROTOCOL_PREFIX, NAME_PATTERN, SOCKET_PROTOCOL, type WireError } from "@unknot/protocol";
+import { errorOf, UnknotError } from "./errors.ts";
+
+/** A Worker's service binding to the gateway, or anything else that answers as `fetch` does. */
+export interface ServiceBinding {
+  // biome-ignore lint/suspicious/noExplicitAny: each runtime has a RequestInit of its own, and all must fit.
+  fetch(url: string, init?: any): Promise<{ readonly status: number; text(): Promise<string> }>;
+}
+
+/** A cluster's URL, or a service binding to it. */
+export type Target = string | URL | ServiceBinding;
+
+export interface EndpointOptions {
+  /** Default: `default`. */
+  readonly namespace?: string | undefined;
+  /** The bearer token, if the cluster needs one. */
+  readonly token?: string | undefined;
+}
+
+/** What is common to the standard WebSocket and the one that a service binding hands back. */
+export interface Socket {
+  send(frame: string): void;
+  close(): void;
+  addEventListener(type: string, listener: (event: { readonly data?: unknown }) => void): void;
+}
+
+export interface SocketListener {
+  opened(): void;
+  received(frame: unknown): void;
+  closed(): void;
+}
+
+/** A binding ignores the host. */
+const BINDING_ORIGIN = "https://unknot.invalid";
+
+/** Where a namespace is served, and how to prove the right to use it. */
+export class Endpoint {
+  readonly namespace: string;
+  /** For messages. */
+  readonly description: string;
+  readonly #base: string;
+  readonly #binding: ServiceBinding | undefined;
+  readonly #token: string | undefined;
+  readonly #headers: Record<string, string>;
+
+  constructor(target: Target, { namespace = "default", token }: EndpointOptions) {
+    if (typeof namespace !== "string" || !NAME_PATTERN.test(namespace)) {
+      throw new TypeError('namespace must be 1 to 64 letters, digits, "_" or "-", first a letter or digit.');
+    }
+    // Checked here, because fetch would quote the token in its own complaint.
+    if (token !== undefined && (typeof token !== "string" || !/^[ -~]*$/.test(token))) {
+      throw new TypeError("token must be a string of printable ASCII, with no line break.");
+    }
+    this.namespace = namespace;
+    this.#token = token || undefined;
+    this.#headers = token ? { authorization: `Bearer ${token}` } : {};
+    this.#binding =
+      typeof (target as ServiceBinding)?.fetch === "function" ? (target as ServiceBinding) : undefined;
+    this.#base = this.#binding ? BINDING_ORIGIN : baseOf(target);
+    this.description = this.#binding ? "the service binding" : this.#base;
+  }
+
+  /** One attempt. Whatever is not an answer of Unknot's is thrown as `unavailable`. */
+  async request<Answer>(method: string, path: string, body: unknown, signal: AbortSignal): Promise<Answer> {
+    const init =
+      body === undefined
+        ? { method, signal, headers: this.#headers }
+        : {
+            method,
+            signal,
+            headers: { ...this.#headers, "content-type": "application/json" },
+            body: JSON.stringify(body),
+          };
+    let status: number;
+    let text: string;
+    try {
+      const url = this.#base + path;
+      const response = await (this.#binding ? this.#binding.fetch(url, init) : fetch(url, init));
+      status = response.status;
+      text = await response.text();
+    } catch (cause) {
+      throw this.unreachable(rootMessage(cause), cause);
+    }
+    const answer = parseObject(text);
+    if (answer && status < 300) return answer as Answer;
+    const error = answer?.error as WireError | undefined;
+    if (typeof error?.code === "string" && typeof error.message === "string") throw errorOf(error);
+    throw this.unreachable(`it answered HTTP ${status}, but not as Unknot does`);
+  }
+
+  unreachable(why: string, cause?: unknown): UnknotError {
+    const message = `Cannot reach Unknot at ${this.description}: ${why}. Check the address, and that it runs.`;
+    return new UnknotError("unavailable", message, cause === undefined ? undefined : { cause });
+  }
+
+  /** Rejects where there are no WebSockets. Every other failure is told to `listener`. */
+  async openSocket(site: string, listener: SocketListener): Promise<Socket> {
+    const url = `${this.#base}/v1/${this.namespace}/sites/${site}/socket`;
+    const listen = (socket: Socket): void => {
+      socket.addEventListener("message", (event) => listener.received(event.data));
+      socket.addEventListener("close", () => listener.closed());
+      socket.addEventListener("error", () => listener.closed());
+    };
+    if (!this.#binding) {
+      const bearer = this.#token ? [BEARER_PROTOCOL_PREFIX + toBase64Url(this.#token)] : [];
+      const socket = new WebSocket(url.replace(/^http/, "ws"), [SOCKET_PROTOCOL, ...bearer]) as Socket;
+      listen(socket);
+      socket.addEventListener("open", () => listener.opened());
+      return socket;
+    }
+    const response = await this.#binding.fetch(url, { headers: { ...this.#headers, upgrade: "websocket" } });
+    const { webSocket } = response as { webSocket?: Socket & { accept(): void } };
+    if (!webSocket) throw this.unreachable(`it answered HTTP ${response.status} to a WebSocket`);
+    listen(webSocket);
+    webSocket.accept();
+    listener.opened();
+    return webSocket;
+  }
+}
+
+function baseOf(target: unknown): string {
+  const url = URL.canParse(String(target)) ? new URL(String(target)) : undefined;
+  if (url?.protocol !== "http:" && url?.protocol !== "https:") {
+    throw new TypeError("The address must be an http or https URL, such as http://127.0.0.1:8787.");
+  }
+  if (url.username || url.password || url.search) {
+    throw new TypeError("The URL must have no user, password or query; give the token separately.");
+  }
+  return url.origin + url.pathname.replace(/\/+$/, "");
+}
+
+function parseObject(text: string): Record<string, unknown> | undefined {
+  try {
+    const value = JSON.parse(text);
+    return typeof value === "object" && value !== null ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Node's fetch says only "fetch failed"; the reason is in its cause. */
+function rootMessage(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  const inner = error instanceof AggregateError ? error.errors[0] : error.cause;
+  return inner instanceof Error ? rootMessage(inner) : error.message;
+}
+
+function toBase64Url(ascii: string): string {
+  return btoa(ascii).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+}

@@ -1,0 +1,65 @@
+import type { CycleMember, EndReason } from "@unknot/core";
+import type { ErrorCode, WireError } from "@unknot/protocol";
+
+/** Whatever the cluster refuses, or fails to answer. `code` is that of the HTTP API. */
+export class UnknotError extends Error {
+  override name = "UnknotError";
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+/** The transaction was chosen to break a deadlock. It keeps what it holds, but can take nothing more. */
+export class DeadlockError extends UnknotError {
+  override name = "DeadlockError";
+  /** Who waits for what, victim first. */
+  readonly cycle: readonly CycleMember[];
+  /** Pass it to the retry's `begin`, so that the retry keeps its age. */
+  readonly startedAt: number | undefined;
+
+  constructor(message: string, cycle: readonly CycleMember[], startedAt?: number) {
+    super("deadlock", message);
+    this.cycle = cycle;
+    this.startedAt = startedAt;
+  }
+}
+
+/** The lock was not free within `timeoutMs`. The transaction goes on. */
+export class LockTimeoutError extends UnknotError {
+  override name = "LockTimeoutError";
+
+  constructor(message: string) {
+    super("lock_timeout", message);
+  }
+}
+
+/** The transaction is over against its will, and others may hold its locks. */
+export class LeaseLostError extends UnknotError {
+  override name = "LeaseLostError";
+  readonly reason: EndReason;
+
+  constructor(message: string, reason: EndReason, options?: ErrorOptions) {
+    super("transaction_ended", message, options);
+    this.reason = reason;
+  }
+}
+
+export function errorOf({ code, message, cycle, startedAt, reason }: WireError): UnknotError {
+  switch (code) {
+    case "deadlock":
+      return new DeadlockError(message, cycle ?? [], startedAt);
+    case "lock_timeout":
+      return new LockTimeoutError(message);
+    case "transaction_ended":
+      return new LeaseLostError(message, reason ?? "unknown");
+    default:
+      return new UnknotError(code, message);
+  }
+}
+
+export function isUnavailable(error: unknown): error is UnknotError {
+  return error instanceof UnknotError && error.code === "unavailable";
+}
