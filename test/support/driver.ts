@@ -43,7 +43,9 @@ export class TestNamespace {
   }
 
   /** The lease is long by default, so that a slow machine ends no transaction. */
-  async begin(options: BeginOptions & { readonly home?: string } = {}): Promise<TestTransaction> {
+  async begin(
+    options: BeginOptions & { readonly home?: string; readonly id?: string } = {},
+  ): Promise<TestTransaction> {
     const reply = await this.send("POST", "/transactions", { leaseMs: 600_000, ...options });
     return new TestTransaction(this.send, bodyOf(reply, 201));
   }

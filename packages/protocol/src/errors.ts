@@ -12,6 +12,7 @@ export const ERROR_STATUS = {
   request_pending: 409,
   discipline_violation: 409,
   layout_conflict: 409,
+  namespace_in_use: 409,
   transaction_ended: 410,
   too_large: 413,
   limit_exceeded: 429,

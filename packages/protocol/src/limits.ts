@@ -7,6 +7,10 @@ export const WIRE_LIMITS = {
   operationsPerFrame: 512,
   jsonDepth: 64,
   sitesPerNamespace: 256,
+  /** JSON values in a namespace's settings. The largest tree over the most sites has fewer. */
+  settingsValues: 8_192,
+  /** Calls that await their answer at one site. Past it, only `acquire` is refused. */
+  callsPerSite: 100_000,
   minLeaseMs: 100,
   maxLeaseMs: 3_600_000,
   /** For `timeoutMs` and `pollMs`: the most that a timer can count, about 24 days. */

@@ -1,3 +1,6 @@
+import { ERROR_STATUS, type WireError } from "@unknot/protocol";
+import { Refusal } from "@unknot/protocol/schemas";
+
 /**
  * Old and new code run side by side for minutes after a deploy, so every call from one object to
  * another states this version. An object refuses any other, and the sender treats that as loss.
@@ -31,7 +34,7 @@ export async function callObject<Answer>(
 ): Promise<Answer> {
   const exchange = async (signal?: AbortSignal): Promise<Answer> => {
     const response = await stubOf(address).fetch(`http://object${path}`, { method: "POST", body, signal });
-    if (response.status !== 200) throw new Error(await response.text());
+    if (response.status !== 200) throw await refusalOf(response);
     return response.json();
   };
   if (timeoutMs === undefined) return exchange();
@@ -41,6 +44,25 @@ export async function callObject<Answer>(
     controller.abort();
     throw Object.assign(new Error(`no answer in ${timeoutMs} ms`), { timedOut: true });
   });
+}
+
+/** Lets a {@link Refusal} cross from an object to its caller, where {@link refusalOf} revives it. */
+export async function answerWith(serve: () => Promise<Response>): Promise<Response> {
+  try {
+    return await serve();
+  } catch (error) {
+    if (error instanceof Refusal) return refusalResponse(error);
+    throw error;
+  }
+}
+
+function refusalResponse(refusal: Refusal): Response {
+  return Response.json(refusal, { status: ERROR_STATUS[refusal.code] });
+}
+
+export async function refusalOf(response: Response): Promise<Refusal> {
+  const { code, message } = await response.json<WireError>();
+  return new Refusal(code, message);
 }
 
 /** The outcome of `work`, or else of `late`. Leaves no timer behind to keep an object awake. */
@@ -60,7 +82,9 @@ export async function within<Value>(
 
 export function refuseOtherVersion(version: unknown): Response | undefined {
   if (version === PEER_VERSION) return undefined;
-  return new Response(`this object speaks peer version ${PEER_VERSION}, not ${version}`, { status: 400 });
+  return refusalResponse(
+    new Refusal("unavailable", `The object speaks peer version ${PEER_VERSION}, not ${version}.`),
+  );
 }
 
 /** The platform lets six calls await their headers at once. */

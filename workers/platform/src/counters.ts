@@ -3,6 +3,7 @@ import { logFailure } from "./log.ts";
 import type { Records } from "./records.ts";
 
 const SAVE_AFTER_MS = 2_000;
+const encoder = new TextEncoder();
 
 /**
  * Named counts in groups. They are stored a moment after they change, never as part of the work that
@@ -23,9 +24,12 @@ export class Counters {
     if (amount === 0) return;
     const counts = this.#groups.get(group) ?? new Map<string, number>();
     this.#groups.set(group, counts.set(name, (counts.get(name) ?? 0) + amount));
-    if (this.#saveIsDue) return;
-    this.#saveIsDue = true;
-    setTimeout(() => this.#save(), SAVE_AFTER_MS);
+    this.#saveSoon();
+  }
+
+  clear(): void {
+    this.#groups.clear();
+    this.#saveSoon();
   }
 
   get(group: string, name: string): number {
@@ -38,7 +42,7 @@ export class Counters {
 
   /** Counts `text` as sent to another object, and returns its bytes. */
   sent(text: string, kinds: Iterable<string>, as: "fetch" | "answer"): Uint8Array {
-    const bytes = new TextEncoder().encode(text);
+    const bytes = encoder.encode(text);
     for (const kind of kinds) this.add("messages", kind);
     this.add("transport", "bytes", bytes.length);
     if (as === "fetch") this.add("transport", "fetches");
@@ -51,6 +55,12 @@ export class Counters {
       fetches: this.get("transport", "fetches"),
       bytes: this.get("transport", "bytes"),
     };
+  }
+
+  #saveSoon(): void {
+    if (this.#saveIsDue) return;
+    this.#saveIsDue = true;
+    setTimeout(() => this.#save(), SAVE_AFTER_MS);
   }
 
   #save(): void {

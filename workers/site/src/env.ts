@@ -3,6 +3,8 @@ export interface Env {
   readonly NAMESPACES: DurableObjectNamespace;
   readonly DIRECTORY: DurableObjectNamespace;
   readonly COORDINATORS: DurableObjectNamespace;
-  /** When set, every `/v1` route needs it as a bearer token. */
+  /** The secret. Every `/v1` route needs it, or a token signed with it. */
   readonly UNKNOT_TOKEN?: string;
+  /** `loopback`: serve this machine with no secret. Only the local cluster sets it. */
+  readonly UNKNOT_OPEN?: string;
 }

@@ -13,20 +13,33 @@ import type {
   SiteSettings,
   TransactionView,
 } from "@unknot/core";
-import { type CallError, callObject, type ObjectAddress, stubOf } from "@unknot/platform";
-import type { SiteStats, Trace, WireError } from "@unknot/protocol";
-import type { SettingsChange } from "@unknot/protocol/schemas";
+import { type CallError, callObject, type ObjectAddress, refusalOf, stubOf } from "@unknot/platform";
+import type { SiteStats, Trace } from "@unknot/protocol";
+import { quote, Refusal, type SettingsChange } from "@unknot/protocol/schemas";
 import type { Env } from "./env.ts";
 
 export const DEFAULT_NAMESPACE = "default";
 
+/** When the token that opened a socket expires. */
+export const EXPIRY_PARAMETER = "expiresAt";
+
 const TIMEOUT_MS = 10_000;
 const RETRY_DELAYS_MS = [10, 100];
+
+/**
+ * What a namespace tells its sites. A deleted one keeps its sites, closed to clients, because their
+ * counters are what makes tokens rise should the name be used again.
+ */
+export interface Registration {
+  /** Their version also rises with a deletion, so it orders registrations. */
+  readonly settings: Settings;
+  readonly deleted: boolean;
+}
 
 /** What a site can be asked, besides its peers' batches and a socket. */
 export interface SiteRequests {
   call(call: Call): Answer;
-  settings(settings: Settings): null;
+  register(registration: Registration): null;
   locks(query: LockQuery): LockView[];
   lock(key: string): LockView | null;
   transaction(handle: Handle): TransactionView | null;
@@ -35,8 +48,15 @@ export interface SiteRequests {
   trace(nothing: null): Trace["steps"];
 }
 
-export type PutOutcome =
-  { readonly settings: Settings; readonly created: boolean } | { readonly error: WireError };
+export interface NamespaceRequests {
+  get(nothing: null): Registration | null;
+  put(change: SettingsChange): { readonly settings: Settings; readonly created: boolean };
+  delete(nothing: null): null;
+}
+
+export function noSuchNamespace(namespace: string): Refusal {
+  return new Refusal("not_found", `There is no namespace ${quote(namespace)}; create it with PUT /v1/{ns}.`);
+}
 
 export function siteAddress(env: Env, namespace: string, site: SiteSettings): ObjectAddress {
   return { objects: env.SITES, name: `${namespace}/${site.name}`, locationHint: site.locationHint };
@@ -59,26 +79,34 @@ export function askSite<Name extends keyof SiteRequests>(
   return ask(siteAddress(env, namespace, site), sitePath(request, namespace, site), input, timeoutMs);
 }
 
-export async function openSocket(env: Env, namespace: string, site: SiteSettings): Promise<WebSocket> {
-  const url = `http://object${sitePath("socket", namespace, site)}`;
+export async function openSocket(
+  env: Env,
+  namespace: string,
+  site: SiteSettings,
+  expiresAt: number | undefined,
+): Promise<WebSocket> {
+  const query =
+    expiresAt === undefined ? "" : `?${new URLSearchParams({ [EXPIRY_PARAMETER]: `${expiresAt}` })}`;
+  const url = `http://object${sitePath("socket", namespace, site)}${query}`;
   const response = await stubOf(siteAddress(env, namespace, site)).fetch(url, {
     headers: { upgrade: "websocket" },
   });
-  if (!response.webSocket) throw new Error(await response.text());
+  if (!response.webSocket) throw await refusalOf(response);
   return response.webSocket;
 }
 
-export function getSettings(env: Env, namespace: string): Promise<Settings | null> {
-  return ask({ objects: env.NAMESPACES, name: namespace }, "/get", { namespace }, TIMEOUT_MS);
+export function askNamespace<Name extends keyof NamespaceRequests>(
+  env: Env,
+  namespace: string,
+  request: Name,
+  input: Parameters<NamespaceRequests[Name]>[0],
+): Promise<ReturnType<NamespaceRequests[Name]>> {
+  return ask({ objects: env.NAMESPACES, name: namespace }, `/${request}/${namespace}`, input, TIMEOUT_MS);
 }
 
-export function putSettings(env: Env, namespace: string, change: SettingsChange): Promise<PutOutcome> {
-  return ask({ objects: env.NAMESPACES, name: namespace }, "/put", { namespace, change }, TIMEOUT_MS);
-}
-
-/** Lists the namespaces, or with a name, adds one. */
-export function askDirectory(env: Env, add: string | null): Promise<string[]> {
-  return ask({ objects: env.DIRECTORY, name: "directory" }, "/", add, TIMEOUT_MS);
+/** Lists the namespaces, or with a registration, takes note of it. */
+export function askDirectory(env: Env, registration: Registration | null): Promise<string[]> {
+  return ask({ objects: env.DIRECTORY, name: "directory" }, "/", registration, TIMEOUT_MS);
 }
 
 /** Every request is safe to repeat, so a restart behind it need not reach the caller. */

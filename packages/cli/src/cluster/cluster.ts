@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import { convertV4MiniflareOptions, Miniflare, type V4WorkerOptions } from "miniflare";
 import { claimFolder, scratchFolder } from "./data-folder.ts";
+import { guardAgainstOrphans } from "./orphan-guard.ts";
 import { type BuiltWorker, type Entries, obtainWorkers } from "./workers.ts";
 
 const HOST = "127.0.0.1";
@@ -11,7 +12,7 @@ export interface ClusterOptions {
   readonly port?: number;
   /** Where state is kept. Default: a scratch folder, which `close` removes. */
   readonly dataDir?: string;
-  /** When set, every `/v1` route needs it as a bearer token. */
+  /** The secret. Without one the cluster is open to this machine, and refuses other origins and hosts. */
   readonly token?: string;
   /** Gets each line that the Workers log. Default: failures go to stderr, and the rest nowhere. */
   readonly onLog?: (line: string) => void;
@@ -38,10 +39,14 @@ export interface Cluster extends AsyncDisposable {
  */
 export async function startCluster(options: ClusterOptions = {}): Promise<Cluster> {
   const { port = 0, dataDir, token, onLog, extraWorkers = [] } = options;
+  if (token && !/^[!-~]([ -~]*[!-~])?$/.test(token)) {
+    throw new Error("the token cannot be sent in a header; use printable ASCII, with no space at either end");
+  }
   if (port !== 0) await refuseBusyPort(port);
   const { site, coordinator } = await obtainWorkers(options.entries);
   const folder = await (dataDir === undefined ? scratchFolder() : claimFolder(dataDir));
 
+  guardAgainstOrphans();
   let miniflare: Miniflare | undefined;
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => {
@@ -51,7 +56,7 @@ export async function startCluster(options: ClusterOptions = {}): Promise<Cluste
   try {
     const gateway: V4WorkerOptions = {
       ...asModule(site),
-      bindings: { ...site.bindings, ...(token ? { UNKNOT_TOKEN: token } : {}) },
+      bindings: { ...site.bindings, ...(token ? { UNKNOT_TOKEN: token } : { UNKNOT_OPEN: "loopback" }) },
       // Straight to the gateway: Miniflare's own front adds a hop, and routes of its own.
       unsafeDirectSockets: [{ host: HOST, port }],
     };

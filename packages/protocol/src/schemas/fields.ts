@@ -7,7 +7,8 @@ function text(maxBytes: number): z.ZodString {
   return z
     .string()
     .refine((value) => value.isWellFormed(), "holds a lone surrogate; it must be well-formed Unicode")
-    .refine((value) => fitsUtf8(value, maxBytes), `is too long; the limit is ${maxBytes} bytes of UTF-8`);
+    .refine((value) => fitsUtf8(value, maxBytes), `is too long; the limit is ${maxBytes} bytes of UTF-8`)
+    .meta({ maxLength: maxBytes });
 }
 
 export const name = z
@@ -16,6 +17,8 @@ export const name = z
 
 export const keyPrefix = text(WIRE_LIMITS.keyBytes);
 export const key = keyPrefix.min(1, "is empty; a key has at least one byte");
+
+export const mode = z.enum(["exclusive", "shared"]);
 
 const waitMs = z.number().min(0).max(WIRE_LIMITS.maxWaitMs);
 const seq = z
@@ -35,7 +38,7 @@ export const beginFields = {
 
 export const acquireFields = {
   key,
-  mode: z.enum(["exclusive", "shared"]).optional(),
+  mode: mode.optional(),
   timeoutMs: waitMs.describe("Bounds the whole wait. 0 is try-lock.").optional(),
   pollMs: waitMs.describe("How long this call waits before it answers `waiting`.").optional(),
   seq: seq.optional(),

@@ -50,10 +50,20 @@ function nestsDeeperThan(text: string, limit: number): boolean {
   return false;
 }
 
+export function countValues(json: unknown): number {
+  if (typeof json !== "object" || json === null) return 1;
+  return Object.values(json).reduce((count: number, value) => count + countValues(value), 1);
+}
+
 /** Stricter than `URLSearchParams`, which would turn a badly encoded key into another key. */
-export function parseQuery(search: string): Record<string, string> {
+export function parseQuery(url: string): Record<string, string> {
+  const start = url.indexOf("?");
+  if (start < 0) return {};
   const parameters = new Map<string, string>();
-  for (const pair of search.split("&").filter(Boolean)) {
+  for (const pair of url
+    .slice(start + 1)
+    .split("&")
+    .filter(Boolean)) {
     const [name = "", ...rest] = pair.split("=").map(decodeComponent);
     if (parameters.has(name)) {
       throw new Refusal("invalid_request", `The query repeats ${quote(name)}; give it once.`);

@@ -1,5 +1,7 @@
 import * as z from "zod";
 import { WIRE_LIMITS } from "../limits.ts";
+import type { Right } from "../rights.ts";
+import * as answers from "./answers.ts";
 import { acquireFields, beginFields, cancelFields, holdFields, key, keyPrefix, name } from "./fields.ts";
 import { settingsChange } from "./settings.ts";
 
@@ -8,15 +10,21 @@ export interface Route {
   /** With `{parameters}`, as OpenAPI writes them. */
   readonly path: string;
   readonly summary: string;
+  /** The least that a token must grant. */
+  readonly right: Right;
   /** A route without one takes no fields. */
   readonly body?: z.ZodType;
   /** A route without one takes no parameters. */
-  readonly query?: z.ZodType;
+  readonly query?: z.ZodObject;
+  /** By status of success. A string is sent as text, anything else as JSON; null has no body. */
+  readonly answers: Readonly<Record<number, z.ZodType | null>>;
 }
 
 export const NO_FIELDS = z.strictObject({});
 
 export const namespaceName = name;
+
+const flag = z.enum(["true", "false"]);
 
 const locksQuery = z
   .strictObject({
@@ -29,7 +37,7 @@ const locksQuery = z
       .transform(Number)
       .pipe(z.int().min(1).max(WIRE_LIMITS.locksPerPage))
       .optional(),
-    contended: z.enum(["true", "false"]).describe("Only keys that someone waits for.").optional(),
+    contended: flag.describe("Only keys that someone waits for.").optional(),
   })
   .refine(
     (query) => query.key === undefined || Object.keys(query).length === 1,
@@ -40,63 +48,153 @@ const NAMESPACE = "/v1/{ns}";
 const TRANSACTION = `${NAMESPACE}/transactions/{id}`;
 const HANDLE = `${NAMESPACE}/handles/{handle}`;
 
-/** Every route under `/v1`. The gateway mounts and validates from this table alone. */
+/** Every route under `/v1`. The gateway mounts, guards, validates and documents from this table alone. */
 export const ROUTES = {
-  listNamespaces: { method: "GET", path: "/v1", summary: "List the namespaces" },
+  listNamespaces: {
+    method: "GET",
+    path: "/v1",
+    summary: "List the namespaces that the token may see",
+    right: "read",
+    answers: { 200: answers.namespaces },
+  },
   putSettings: {
     method: "PUT",
     path: NAMESPACE,
     summary: "Create a namespace, or change its detector",
+    right: "admin",
     body: settingsChange,
+    answers: { 200: answers.settings, 201: answers.settings },
   },
-  getSettings: { method: "GET", path: NAMESPACE, summary: "Read a namespace's settings" },
+  getSettings: {
+    method: "GET",
+    path: NAMESPACE,
+    summary: "Read a namespace's settings",
+    right: "read",
+    answers: { 200: answers.settings },
+  },
+  deleteNamespace: {
+    method: "DELETE",
+    path: NAMESPACE,
+    summary: "Delete a namespace",
+    right: "admin",
+    query: z.strictObject({ force: flag.describe("Even if it has transactions.").optional() }),
+    answers: { 200: answers.deleted },
+  },
   begin: {
     method: "POST",
     path: `${NAMESPACE}/transactions`,
     summary: "Begin a transaction",
+    right: "lock",
     body: z.strictObject({
       ...beginFields,
       home: name.describe("Best the site of its first key. Default: any.").optional(),
       id: z.string().describe("Drawn by the client, which makes the call safe to repeat.").optional(),
     }),
+    answers: { 201: answers.begun },
   },
   acquire: {
     method: "POST",
     path: `${TRANSACTION}/acquire`,
     summary: "Take a lock, or go on waiting for it",
+    right: "lock",
     body: z.strictObject(acquireFields),
+    answers: { 200: answers.granted, 202: answers.waiting },
   },
   release: {
     method: "POST",
     path: `${TRANSACTION}/release`,
     summary: "Free a lock",
+    right: "lock",
     body: z.strictObject(holdFields),
+    answers: { 200: answers.released },
   },
   downgrade: {
     method: "POST",
     path: `${TRANSACTION}/downgrade`,
     summary: "Turn an exclusive lock into a shared one",
+    right: "lock",
     body: z.strictObject(holdFields),
+    answers: { 200: answers.downgraded },
   },
   cancel: {
     method: "POST",
     path: `${TRANSACTION}/cancel`,
     summary: "Withdraw a request",
+    right: "lock",
     body: z.strictObject(cancelFields),
+    answers: { 200: answers.cancelled },
   },
-  renew: { method: "POST", path: `${TRANSACTION}/renew`, summary: "Renew the lease" },
-  end: { method: "DELETE", path: TRANSACTION, summary: "End a transaction and free its locks" },
+  renew: {
+    method: "POST",
+    path: `${TRANSACTION}/renew`,
+    summary: "Renew the lease",
+    right: "lock",
+    answers: { 200: answers.renewed },
+  },
+  end: {
+    method: "DELETE",
+    path: TRANSACTION,
+    summary: "End a transaction and free its locks",
+    right: "lock",
+    answers: { 200: answers.ended },
+  },
   socket: {
     method: "GET",
     path: `${NAMESPACE}/sites/{site}/socket`,
     summary: "Open a WebSocket for the transactions whose home is this site",
+    right: "lock",
+    answers: { 101: null },
   },
-  listLocks: { method: "GET", path: `${NAMESPACE}/locks`, summary: "List locks", query: locksQuery },
-  listDeadlocks: { method: "GET", path: `${NAMESPACE}/deadlocks`, summary: "List recent deadlocks" },
-  getStats: { method: "GET", path: `${NAMESPACE}/stats`, summary: "Read the counters" },
-  getTrace: { method: "GET", path: `${NAMESPACE}/trace`, summary: "Read the latest steps of detection" },
-  getTransaction: { method: "GET", path: HANDLE, summary: "Look at a transaction by its handle" },
-  kill: { method: "DELETE", path: HANDLE, summary: "End a transaction by its handle" },
+  listLocks: {
+    method: "GET",
+    path: `${NAMESPACE}/locks`,
+    summary: "List locks",
+    right: "read",
+    query: locksQuery,
+    answers: { 200: answers.locks },
+  },
+  listDeadlocks: {
+    method: "GET",
+    path: `${NAMESPACE}/deadlocks`,
+    summary: "List recent deadlocks",
+    right: "read",
+    answers: { 200: answers.deadlocks },
+  },
+  getStats: {
+    method: "GET",
+    path: `${NAMESPACE}/stats`,
+    summary: "Read the counters",
+    right: "read",
+    answers: { 200: answers.stats },
+  },
+  getMetrics: {
+    method: "GET",
+    path: `${NAMESPACE}/metrics`,
+    summary: "Read the counters in Prometheus's text format",
+    right: "read",
+    answers: { 200: answers.metrics },
+  },
+  getTrace: {
+    method: "GET",
+    path: `${NAMESPACE}/trace`,
+    summary: "Read the latest steps of detection",
+    right: "read",
+    answers: { 200: answers.trace },
+  },
+  getTransaction: {
+    method: "GET",
+    path: HANDLE,
+    summary: "Look at a transaction by its handle",
+    right: "read",
+    answers: { 200: answers.transaction },
+  },
+  kill: {
+    method: "DELETE",
+    path: HANDLE,
+    summary: "End a transaction by its handle",
+    right: "admin",
+    answers: { 200: answers.ended },
+  },
 } as const satisfies Record<string, Route>;
 
 export type RouteName = keyof typeof ROUTES;

@@ -10,9 +10,11 @@ import {
 import * as z from "zod";
 import { WIRE_LIMITS } from "../limits.ts";
 import { name } from "./fields.ts";
+import { countValues } from "./json.ts";
 import { Refusal } from "./refusal.ts";
 
 const DEFAULT_SITES: readonly SiteSettings[] = [{ name: "a" }, { name: "b" }, { name: "c" }];
+const DEFAULT_DETECTOR = { kind: "priority-labels" } as const;
 const MAX_REPORT_DELAY_MS = 3_600_000;
 
 const locationHint = z.enum([
@@ -39,20 +41,23 @@ const sites = z
   .min(1, "is empty; a namespace needs at least one site")
   .max(WIRE_LIMITS.sitesPerNamespace, `has over ${WIRE_LIMITS.sitesPerNamespace} sites, which is the limit`);
 
-const children: z.ZodType<readonly TreeNode[]> = z.array(
-  z.lazy(() => z.union([name, children, placed], "must be a site's name, an array, or {at, children}")),
-);
+const children: z.ZodType<readonly TreeNode[]> = z
+  .array(
+    z.lazy(() => z.union([name, children, placed], "must be a site's name, an array, or {at, children}")),
+  )
+  .meta({ id: "TreeChildren" });
 const placed = z.strictObject({ at: name, children });
-const tree: z.ZodType<Tree> = z.union([children, placed], "must be an array, or {at, children}");
+export const tree: z.ZodType<Tree> = z.union([children, placed], "must be an array, or {at, children}");
 
 const delayMs = z.int().min(1).max(MAX_REPORT_DELAY_MS);
-const reporting = z.discriminatedUnion("mode", [
+export const reporting = z.discriminatedUnion("mode", [
   z.strictObject({ mode: z.literal("continuous") }),
   z.strictObject({ mode: z.literal("periodic"), everyMs: delayMs }),
   z.strictObject({ mode: z.literal("threshold"), afterMs: delayMs }),
 ]);
 
-const victim = z.enum(["lowest-priority", "youngest", "fewest-locks", "lowest-cost"]).optional();
+export const victimPolicy = z.enum(["lowest-priority", "youngest", "fewest-locks", "lowest-cost"]);
+const victim = victimPolicy.optional();
 const CHOOSERS = 'to choose the victim, use "labels", "blocking-pairs" or "hierarchical"';
 
 const detector = z.discriminatedUnion("kind", [
@@ -78,10 +83,22 @@ const detector = z.discriminatedUnion("kind", [
   }),
 ]);
 
-export const settingsChange = z.strictObject({
-  sites: sites.describe("Fixed at creation. Default: a, b and c.").optional(),
-  detector: detector.optional(),
-});
+/** Comes first, because every bad element of a list would cost a report of its own. */
+function refuseBulk(json: unknown, context: z.RefinementCtx): unknown {
+  const { settingsValues, sitesPerNamespace } = WIRE_LIMITS;
+  if (countValues(json) > settingsValues) {
+    context.addIssue(`has over ${settingsValues} values; a namespace has at most ${sitesPerNamespace} sites`);
+  }
+  return json;
+}
+
+export const settingsChange = z.preprocess(
+  refuseBulk,
+  z.strictObject({
+    sites: sites.describe("Fixed at creation. Default: a, b and c.").optional(),
+    detector: detector.optional(),
+  }),
+);
 
 export type SettingsChange = z.output<typeof settingsChange>;
 
@@ -104,9 +121,15 @@ export function applySettings(
   if (stored && !change.detector) return stored;
 
   const names = layout.map((site) => site.name);
-  const next = fillDetector(change.detector ?? { kind: "priority-labels" }, stored?.detector, names);
+  const next = fillDetector(change.detector ?? DEFAULT_DETECTOR, stored?.detector, names);
   if (stored && JSON.stringify(next) === JSON.stringify(stored.detector)) return stored;
   return { namespace, version: (stored?.version ?? 0) + 1, sites: layout, detector: next };
+}
+
+/** The settings of a deleted namespace that is created again. Only its sites carry over. */
+export function reviveSettings(deleted: Settings, change: SettingsChange): Settings {
+  const blank: Settings = { ...deleted, detector: DEFAULT_DETECTOR };
+  return { ...applySettings(deleted.namespace, blank, change), version: deleted.version + 1 };
 }
 
 function refuseRepeats(layout: readonly SiteSettings[]): void {
@@ -123,7 +146,7 @@ function refuseOtherLayout(stored: Settings, asked: readonly SiteSettings[]): vo
   const conflict = (difference: string): Refusal =>
     new Refusal(
       "layout_conflict",
-      `The namespace "${stored.namespace}" ${difference}. Its sites never change: omit them, or create another namespace.`,
+      `The namespace "${stored.namespace}" ${difference}. A name keeps its sites, even if deleted: omit them, or choose another name.`,
     );
   for (const site of asked) {
     const known = stored.sites.find((other) => other.name === site.name);

@@ -1,7 +1,9 @@
 import {
   NO_FIELDS,
+  openApiDocument,
   parseQuery,
   quote,
+  Refusal,
   ROUTES,
   type Route,
   type RouteName,
@@ -9,10 +11,11 @@ import {
 } from "@unknot/protocol/schemas";
 import { Hono } from "hono";
 import type { Env } from "../env.ts";
-import { errorResponse, failureResponse } from "./answers.ts";
-import { requireToken } from "./auth.ts";
+import { failureResponse } from "./answers.ts";
+import { authenticate, authorize } from "./auth.ts";
 import { dashboard } from "./dashboard.ts";
-import type { Handlers } from "./handler.ts";
+import { door } from "./door.ts";
+import type { Handlers, Input } from "./handler.ts";
 import { inspectionHandlers } from "./inspection.ts";
 import { namespaceHandlers } from "./namespaces.ts";
 import { readBody } from "./request.ts";
@@ -23,22 +26,32 @@ const handlers: Handlers = { ...namespaceHandlers, ...transactionHandlers, ...in
 /** The public face of a cluster. It keeps no state but a cache of layouts. */
 export const gateway = new Hono<{ Bindings: Env }>();
 
-gateway.route("/", dashboard);
+let openApi: object | undefined;
+
+gateway.use(door);
 gateway.get("/healthz", (context) => context.json({ ok: true }));
-gateway.use("/v1/*", requireToken);
+gateway.get("/openapi.json", () => {
+  openApi ??= openApiDocument();
+  return Response.json(openApi);
+});
 
 for (const [name, route] of Object.entries(ROUTES) as [RouteName, Route][]) {
-  gateway.on(route.method, route.path.replace(/\{(\w+)\}/g, ":$1"), async (context) => {
-    const request = context.req.raw;
+  gateway.on(route.method, route.path.replace(/\{(\w+)\}/g, ":$1"), async ({ req, env }) => {
+    const request = req.raw;
+    const path = req.param() as Input["path"];
+    const access = await authenticate(request, env);
+    authorize(access, route.right, path.ns);
     const body = validate(route.body ?? NO_FIELDS, await readBody(request), "The body");
-    const search = new URL(request.url).search.slice(1);
-    const query = validate(route.query ?? NO_FIELDS, parseQuery(search), "The query");
+    const query = validate(route.query ?? NO_FIELDS, parseQuery(request.url), "The query");
     // The table ties each schema to its handler, which the type of this loop cannot say.
-    return handlers[name]({ env: context.env, request, path: context.req.param(), body, query } as never);
+    return handlers[name]({ env, request, access, path, body, query } as never);
   });
 }
 
-gateway.notFound(({ req }) =>
-  errorResponse({ code: "not_found", message: `There is no route ${req.method} ${quote(req.path)}.` }),
-);
+gateway.route("/", dashboard);
+
+gateway.all("*", async ({ req, env }) => {
+  if (req.path.startsWith("/v1")) await authenticate(req.raw, env);
+  throw new Refusal("not_found", `There is no route ${req.method} ${quote(req.path)}; see /openapi.json.`);
+});
 gateway.onError(failureResponse);

@@ -5,6 +5,7 @@ import { homeOfHandle, Refusal } from "@unknot/protocol/schemas";
 import { askSite } from "../objects.ts";
 import type { Handlers, Input } from "./handler.ts";
 import { layoutOf } from "./layout.ts";
+import { METRICS_TYPE, metricsOf } from "./metrics.ts";
 import { fromBase64Url, toBase64Url } from "./request.ts";
 import { statsOf } from "./stats.ts";
 
@@ -53,6 +54,11 @@ export const inspectionHandlers = {
   listLocks: async (input) => Response.json(await pageOfLocks(input)),
 
   getStats: async ({ env, path }) => Response.json(await statsOf(env, path.ns)),
+
+  getMetrics: async ({ env, path }) =>
+    new Response(metricsOf(path.ns, await statsOf(env, path.ns)), {
+      headers: { "content-type": METRICS_TYPE },
+    }),
 
   async listDeadlocks({ env, path: { ns } }) {
     const deadlocks = await firstOf(

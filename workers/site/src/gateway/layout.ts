@@ -3,12 +3,12 @@ import { fanOut } from "@unknot/platform";
 import { type ErrorCode, NAME_PATTERN } from "@unknot/protocol";
 import { quote, Refusal } from "@unknot/protocol/schemas";
 import type { Env } from "../env.ts";
-import { getSettings } from "../objects.ts";
+import { askNamespace, noSuchNamespace } from "../objects.ts";
 
 const LAYOUTS_KEPT = 1_000;
 const SITES_NAMED = 8;
 
-/** A namespace's sites. They never change, so a gateway may keep them for as long as it lives. */
+/** A namespace's sites. They never change, deletion included, so a gateway may keep them for ever. */
 export class Layout {
   readonly sites: readonly SiteSettings[];
   readonly #namespace: string;
@@ -54,9 +54,9 @@ export class Layout {
 const layouts = new Map<string, Layout>();
 
 export async function settingsOf(env: Env, namespace: string): Promise<Settings> {
-  const settings = NAME_PATTERN.test(namespace) ? await getSettings(env, namespace) : null;
-  if (settings) return settings;
-  throw new Refusal("not_found", `There is no namespace ${quote(namespace)}; create it with PUT /v1/{ns}.`);
+  const registration = NAME_PATTERN.test(namespace) ? await askNamespace(env, namespace, "get", null) : null;
+  if (!registration || registration.deleted) throw noSuchNamespace(namespace);
+  return registration.settings;
 }
 
 export async function layoutOf(env: Env, namespace: string): Promise<Layout> {

@@ -1,19 +1,44 @@
 import type { NamespaceList } from "@unknot/protocol";
-import { namespaceName, validate } from "@unknot/protocol/schemas";
-import { askDirectory, putSettings } from "../objects.ts";
-import { errorResponse } from "./answers.ts";
+import { namespaceName, Refusal, validate } from "@unknot/protocol/schemas";
+import type { Env } from "../env.ts";
+import { askDirectory, askNamespace, askSite, DEFAULT_NAMESPACE } from "../objects.ts";
 import type { Handlers } from "./handler.ts";
-import { settingsOf } from "./layout.ts";
+import { layoutOf, settingsOf } from "./layout.ts";
+
+/** A guard against mistakes only: deletion is safe whatever begins meanwhile. */
+async function refuseIfInUse(env: Env, namespace: string): Promise<void> {
+  const layout = await layoutOf(env, namespace);
+  const sites = await layout.gather((site) => askSite(env, namespace, site, "stats", null));
+  const count = sites.reduce((sum, { gauges }) => sum + gauges.transactions, 0);
+  if (count === 0) return;
+  throw new Refusal(
+    "namespace_in_use",
+    `The namespace "${namespace}" still has transactions (${count}); end them, or add ?force=true.`,
+  );
+}
 
 export const namespaceHandlers = {
-  listNamespaces: async ({ env }) =>
-    Response.json({ namespaces: await askDirectory(env, null) } satisfies NamespaceList),
+  async listNamespaces({ env, access }) {
+    const all = await askDirectory(env, null);
+    const namespaces = access.namespace ? all.filter((name) => name === access.namespace) : all;
+    return Response.json({ namespaces } satisfies NamespaceList);
+  },
 
   getSettings: async ({ env, path }) => Response.json(await settingsOf(env, path.ns)),
 
   async putSettings({ env, path, body }) {
-    const outcome = await putSettings(env, validate(namespaceName, path.ns, "A namespace's name"), body);
-    if ("error" in outcome) return errorResponse(outcome.error);
-    return Response.json(outcome.settings, { status: outcome.created ? 201 : 200 });
+    const namespace = validate(namespaceName, path.ns, "A namespace's name");
+    const { settings, created } = await askNamespace(env, namespace, "put", body);
+    return Response.json(settings, { status: created ? 201 : 200 });
+  },
+
+  async deleteNamespace({ env, path: { ns }, query }) {
+    if (ns === DEFAULT_NAMESPACE) {
+      throw new Refusal("invalid_request", `The namespace "${ns}" always exists, and cannot be deleted.`);
+    }
+    await settingsOf(env, ns);
+    if (query.force !== "true") await refuseIfInUse(env, ns);
+    await askNamespace(env, ns, "delete", null);
+    return Response.json({ deleted: true });
   },
 } satisfies Partial<Handlers>;

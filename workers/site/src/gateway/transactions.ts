@@ -54,7 +54,7 @@ export const transactionHandlers = {
   kill: async (input) =>
     callHome(input, homeOfHandle(input.path.handle), { op: "kill", handle: input.path.handle }),
 
-  async socket({ env, path, request }) {
+  async socket({ env, path, request, access }) {
     const site = (await layoutOf(env, path.ns)).site(path.site);
     if (request.headers.get("upgrade")?.toLowerCase() !== "websocket") {
       throw new Refusal("invalid_request", "This route is a WebSocket; connect with Upgrade: websocket.");
@@ -65,7 +65,7 @@ export const transactionHandlers = {
     }
     return new Response(null, {
       status: 101,
-      webSocket: await openSocket(env, path.ns, site),
+      webSocket: await openSocket(env, path.ns, site, access.expiresAt),
       headers: offered.length > 0 ? { "sec-websocket-protocol": SOCKET_PROTOCOL } : {},
     });
   },

@@ -1,5 +1,5 @@
 import { Records } from "@unknot/platform";
-import { DEFAULT_NAMESPACE } from "../objects.ts";
+import { DEFAULT_NAMESPACE, type Registration } from "../objects.ts";
 
 /** The names of all namespaces, since objects cannot be listed. No lock depends on it. */
 export class DirectoryObject implements DurableObject {
@@ -9,22 +9,31 @@ export class DirectoryObject implements DurableObject {
     this.#sql = state.storage.sql;
     const records = new Records(this.#sql);
     if (records.get("created")) return;
-    this.#sql.exec("CREATE TABLE namespaces (name TEXT PRIMARY KEY) WITHOUT ROWID");
-    this.#add(DEFAULT_NAMESPACE);
+    this.#sql.exec(
+      "CREATE TABLE namespaces (name TEXT PRIMARY KEY, version INTEGER, deleted INTEGER) WITHOUT ROWID",
+    );
+    this.#note(DEFAULT_NAMESPACE, 0, false);
     records.put("created", true);
   }
 
   async fetch(request: Request): Promise<Response> {
-    const added = await request.json<string | null>();
-    if (added !== null) {
-      this.#add(added);
-      return Response.json([added]);
+    const registration = await request.json<Registration | null>();
+    if (registration) {
+      this.#note(registration.settings.namespace, registration.settings.version, registration.deleted);
+      return Response.json([]);
     }
-    const rows = this.#sql.exec("SELECT name FROM namespaces ORDER BY name").toArray();
+    const rows = this.#sql.exec("SELECT name FROM namespaces WHERE NOT deleted ORDER BY name").toArray();
     return Response.json(rows.map((row) => row.name));
   }
 
-  #add(name: string): void {
-    this.#sql.exec("INSERT OR IGNORE INTO namespaces VALUES (?)", name);
+  /** News can arrive out of order, so the highest version stands. */
+  #note(name: string, version: number, deleted: boolean): void {
+    this.#sql.exec(
+      `INSERT INTO namespaces VALUES (?1, ?2, ?3)
+       ON CONFLICT DO UPDATE SET version = ?2, deleted = ?3 WHERE version < ?2`,
+      name,
+      version,
+      Number(deleted),
+    );
   }
 }

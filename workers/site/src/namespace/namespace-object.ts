@@ -1,19 +1,25 @@
-import type { Settings, SiteName } from "@unknot/core";
-import { fanOut, logFailure, Records, within } from "@unknot/platform";
-import { applySettings, Refusal, type SettingsChange } from "@unknot/protocol/schemas";
+import type { SiteName } from "@unknot/core";
+import { answerWith, fanOut, logFailure, Records, within } from "@unknot/platform";
+import { applySettings, reviveSettings, type SettingsChange } from "@unknot/protocol/schemas";
 import type { Env } from "../env.ts";
-import { askDirectory, askSite, DEFAULT_NAMESPACE, type PutOutcome } from "../objects.ts";
+import {
+  askDirectory,
+  askSite,
+  DEFAULT_NAMESPACE,
+  type NamespaceRequests,
+  type Registration,
+} from "../objects.ts";
 
-/** How long a PUT waits for the sites to hear of it. The alarm sees to the rest. */
+/** How long a change waits for the sites to hear of it. The alarm sees to the rest. */
 const ANNOUNCE_WAIT_MS = 3_000;
 const RETRY_FIRST_MS = 1_000;
 const RETRY_CAP_MS = 60_000;
 
 interface Stored {
-  readonly settings: Settings;
-  /** Who has yet to hear of these settings. */
+  readonly registration: Registration;
+  /** Who has yet to hear of this registration. */
   readonly untoldSites: readonly SiteName[];
-  readonly listed: boolean;
+  readonly directoryIsTold: boolean;
 }
 
 /** The authority on one namespace's settings. It is on the path of no lock once the sites have them. */
@@ -29,11 +35,16 @@ export class NamespaceObject implements DurableObject {
     this.#records = new Records(state.storage.sql);
   }
 
-  async fetch(request: Request): Promise<Response> {
-    const { namespace, change } = await request.json<{ namespace: string; change?: SettingsChange }>();
-    if (change) return Response.json(await this.#put(namespace, change));
-    if (namespace === DEFAULT_NAMESPACE && !this.#stored()) await this.#put(namespace, {});
-    return Response.json(this.#stored()?.settings ?? null);
+  fetch(request: Request): Promise<Response> {
+    const [, kind, namespace = ""] = new URL(request.url).pathname.split("/");
+    return answerWith(async () => {
+      const change = await request.json<SettingsChange>();
+      if (namespace === DEFAULT_NAMESPACE && kind === "get" && !this.#stored())
+        await this.#put(namespace, {});
+      if (kind === "put") return Response.json(await this.#put(namespace, change));
+      if (kind === "delete") return Response.json(await this.#delete());
+      return Response.json(this.#stored()?.registration ?? null);
+    });
   }
 
   async alarm(): Promise<void> {
@@ -45,24 +56,30 @@ export class NamespaceObject implements DurableObject {
     return this.#records.get("namespace");
   }
 
-  async #put(namespace: string, change: SettingsChange): Promise<PutOutcome> {
-    const before = this.#stored();
-    let settings: Settings;
-    try {
-      settings = applySettings(namespace, before?.settings, change);
-    } catch (error) {
-      if (error instanceof Refusal) return { error: error.toJSON() };
-      throw error;
+  async #put(namespace: string, change: SettingsChange): Promise<ReturnType<NamespaceRequests["put"]>> {
+    const before = this.#stored()?.registration;
+    const settings = before?.deleted
+      ? reviveSettings(before.settings, change)
+      : applySettings(namespace, before?.settings, change);
+    if (settings !== before?.settings) await this.#register({ settings, deleted: false });
+    return { settings, created: !before || before.deleted };
+  }
+
+  async #delete(): Promise<null> {
+    const before = this.#stored()?.registration;
+    if (before && !before.deleted) {
+      const settings = { ...before.settings, version: before.settings.version + 1 };
+      await this.#register({ settings, deleted: true });
     }
-    if (settings !== before?.settings) {
-      // The sites of a new namespace ask on first use, so there is nobody to tell.
-      const untoldSites = before ? settings.sites.map((site) => site.name) : [];
-      const listed = before?.listed ?? namespace === DEFAULT_NAMESPACE;
-      this.#records.put("namespace", { settings, untoldSites, listed } satisfies Stored);
-      this.#retryMs = RETRY_FIRST_MS;
-      await within(ANNOUNCE_WAIT_MS, this.#announce(), () => undefined);
-    }
-    return { settings, created: !before };
+    return null;
+  }
+
+  async #register(registration: Registration): Promise<void> {
+    // The sites of a new namespace ask on first use, so there is nobody to tell.
+    const untoldSites = this.#stored() ? registration.settings.sites.map((site) => site.name) : [];
+    this.#records.put("namespace", { registration, untoldSites, directoryIsTold: false } satisfies Stored);
+    this.#retryMs = RETRY_FIRST_MS;
+    await within(ANNOUNCE_WAIT_MS, this.#announce(), () => undefined);
   }
 
   /** Arms the alarm first, in the same commit as the change, and disarms it when all have heard. */
@@ -71,29 +88,32 @@ export class NamespaceObject implements DurableObject {
     if (!before) return;
     void this.#storage.setAlarm(Date.now() + this.#retryMs);
 
-    const { settings } = before;
-    const { namespace } = settings;
+    const { registration } = before;
+    const { namespace, sites, version } = registration.settings;
     const succeeds = (call: Promise<unknown>): Promise<boolean> =>
       call.then(
         () => true,
         (error) => {
-          logFailure("settings_not_announced", error, { namespace });
+          logFailure("settings_not_announced", String(error), { namespace });
           return false;
         },
       );
+    const directoryIsTold = before.directoryIsTold || (await succeeds(askDirectory(this.#env, registration)));
     const told = new Set<SiteName>();
-    const untold = settings.sites.filter((site) => before.untoldSites.includes(site.name));
+    const untold = sites.filter((site) => before.untoldSites.includes(site.name));
     await fanOut(untold, async (site) => {
-      if (await succeeds(askSite(this.#env, namespace, site, "settings", settings))) told.add(site.name);
+      if (await succeeds(askSite(this.#env, namespace, site, "register", registration))) told.add(site.name);
     });
-    const listed = before.listed || (await succeeds(askDirectory(this.#env, namespace)));
 
     const now = this.#stored() as Stored;
     // A later change has begun an announcement of its own.
-    if (now.settings.version !== settings.version) return;
-    const untoldSites = now.untoldSites.filter((site) => !told.has(site));
-    const after: Stored = { settings, untoldSites, listed: listed || now.listed };
+    if (now.registration.settings.version !== version) return;
+    const after: Stored = {
+      registration,
+      untoldSites: now.untoldSites.filter((site) => !told.has(site)),
+      directoryIsTold: directoryIsTold || now.directoryIsTold,
+    };
     this.#records.put("namespace", after);
-    if (after.listed && untoldSites.length === 0) await this.#storage.deleteAlarm();
+    if (after.directoryIsTold && after.untoldSites.length === 0) await this.#storage.deleteAlarm();
   }
 }

@@ -1,7 +1,12 @@
-import type { Answer, CallId, Reply } from "@unknot/core";
+import type { Answer, Call, CallId, Reply } from "@unknot/core";
 import type { ServerFrame, ServerItem } from "@unknot/protocol";
 
 export type Caller = { readonly socket: WebSocket; readonly ref: number } | ((answer: Answer) => void);
+
+export interface Incoming {
+  readonly call: Call;
+  readonly caller: Caller;
+}
 
 /** Who awaits which reply. */
 export class Callers {

@@ -42,6 +42,11 @@ export class Journal {
     log("deadlock", { namespace: this.#namespace, site: this.#site, ...note.deadlock });
   }
 
+  clear(): void {
+    this.#ring.length = 0;
+    this.#recorded = 0;
+  }
+
   /** In no particular order. */
   steps(): Trace["steps"] {
     return this.#ring;

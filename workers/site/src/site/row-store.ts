@@ -3,6 +3,14 @@ import type { Row } from "@unknot/core";
 /** The platform's limit for one statement. */
 const MAX_PARAMETERS = 100;
 
+function putStatement(parameters: number): string {
+  return `INSERT OR REPLACE INTO rows VALUES (?,?)${",(?,?)".repeat(parameters / 2 - 1)}`;
+}
+
+function deleteStatement(parameters: number): string {
+  return `DELETE FROM rows WHERE id IN (?${",?".repeat(parameters - 1)})`;
+}
+
 /** The core's rows, as JSON by id. Without a rowid or an index, a row written is billed once. */
 export class RowStore {
   readonly #storage: DurableObjectStorage;
@@ -33,13 +41,11 @@ export class RowStore {
       if (row === null) deletes.push(id);
       else puts.push(id, JSON.stringify(row));
     }
-    return this.#storage.transactionSync(
-      () =>
-        this.#run(
-          puts,
-          (count) => `INSERT OR REPLACE INTO rows VALUES (?,?)${",(?,?)".repeat(count / 2 - 1)}`,
-        ) + this.#run(deletes, (count) => `DELETE FROM rows WHERE id IN (?${",?".repeat(count - 1)})`),
-    );
+    const run = (): number => this.#run(puts, putStatement) + this.#run(deletes, deleteStatement);
+    // One statement is atomic by itself, and a savepoint costs two more.
+    const isOneStatement =
+      Math.min(puts.length, deletes.length) === 0 && puts.length + deletes.length <= MAX_PARAMETERS;
+    return isOneStatement ? run() : this.#storage.transactionSync(run);
   }
 
   #run(parameters: readonly string[], statement: (count: number) => string): number {

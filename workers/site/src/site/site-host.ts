@@ -1,8 +1,17 @@
-import { type Event, type Settings, Site, type SiteName, type Step, type TallyName } from "@unknot/core";
+import {
+  type DeadlockRecord,
+  type Event,
+  type Reply,
+  Site,
+  type SiteName,
+  type Step,
+  type TallyName,
+} from "@unknot/core";
 import { Counters, logFailure, type Records } from "@unknot/platform";
-import type { SiteStats } from "@unknot/protocol";
+import { type SiteStats, WIRE_LIMITS } from "@unknot/protocol";
 import type { Env } from "../env.ts";
-import { Callers } from "./callers.ts";
+import { noSuchNamespace, type Registration } from "../objects.ts";
+import { Callers, type Incoming } from "./callers.ts";
 import { CoordinatorLink } from "./coordinator-link.ts";
 import type { Hops } from "./hops.ts";
 import { Journal } from "./journal.ts";
@@ -12,6 +21,13 @@ import { RowStore } from "./row-store.ts";
 import { Waker } from "./waker.ts";
 
 const REBUILD_AFTER_MS = 1_000;
+
+const CROWDED: Reply["answer"] = {
+  error: {
+    code: "limit_exceeded",
+    message: `The site has ${WIRE_LIMITS.callsPerSite} unanswered calls, which is the limit; ask again later.`,
+  },
+};
 
 const NO_COUNTS: Record<TallyName, number> = {
   transactions: 0,
@@ -27,9 +43,10 @@ const NO_COUNTS: Record<TallyName, number> = {
 };
 
 /** Who a site is. Stored, because an alarm or a frame wakes it with no request to say so. */
-export interface Identity {
+export interface Identity extends Registration {
   readonly name: SiteName;
-  readonly settings: Settings;
+  /** When the namespace was last created again. Deadlocks from before then were another's. */
+  readonly openedAt: number;
 }
 
 export interface Surroundings {
@@ -47,21 +64,22 @@ export interface Surroundings {
 export class SiteHost {
   readonly name: SiteName;
   readonly namespace: string;
-  readonly callers = new Callers();
   readonly counters: Counters;
   readonly journal: Journal;
   readonly peers: PeerLinks;
+  readonly #callers = new Callers();
   readonly #coordinator: CoordinatorLink;
   readonly #records: Records;
   readonly #rows: RowStore;
   readonly #waker: Waker;
-  #settings: Settings;
+  #identity: Identity;
   #site: Site | undefined;
 
-  constructor({ name, settings }: Identity, { env, storage, records, hops, alarmAt }: Surroundings) {
+  constructor(identity: Identity, { env, storage, records, hops, alarmAt }: Surroundings) {
+    const { name, settings } = identity;
     this.name = name;
     this.namespace = settings.namespace;
-    this.#settings = settings;
+    this.#identity = identity;
     this.#records = records;
     this.#rows = new RowStore(storage);
     this.counters = new Counters(records);
@@ -74,10 +92,28 @@ export class SiteHost {
       counters: this.counters,
       journal: this.journal,
       deliver: (events) => this.step(events),
-      startNewChain: () => this.#waker.alarmBy(Date.now()),
+      startNewChain: () => this.#waker.demandAlarm(Date.now()),
     };
     this.peers = new PeerLinks(context, name, settings.sites);
     this.#coordinator = new CoordinatorLink(context);
+  }
+
+  /** A deleted site takes no calls, but goes on stepping until every lease has run out. */
+  get isDeleted(): boolean {
+    return this.#identity.deleted;
+  }
+
+  call(incoming: readonly Incoming[]): void {
+    const events: Event[] = [];
+    const refused: Reply[] = [];
+    for (const { call, caller } of incoming) {
+      const id = this.#callers.add(caller);
+      if (call.op === "acquire" && this.#callers.size > WIRE_LIMITS.callsPerSite)
+        refused.push({ id, answer: CROWDED });
+      else events.push({ type: "call", id, call });
+    }
+    if (refused.length > 0) this.#callers.answer(refused);
+    this.step(events);
   }
 
   /** Never throws. If the step fails, memory is thrown away, and storage is as it was before. */
@@ -91,8 +127,8 @@ export class SiteHost {
       logFailure("step_failed", error, { namespace: this.namespace, site: this.name });
       // Not `resend`: if one of these calls is the cause, its client should back off.
       const message = `The site "${this.name}" failed and is restarting; send the call again.`;
-      this.callers.answerAll({ error: { code: "unavailable", message } });
-      this.#waker.alarmBy(Date.now() + REBUILD_AFTER_MS);
+      this.#callers.answerAll({ error: { code: "unavailable", message } });
+      this.#waker.demandAlarm(Date.now() + REBUILD_AFTER_MS);
     }
   }
 
@@ -103,19 +139,41 @@ export class SiteHost {
     return this.#site;
   }
 
-  adopt(settings: Settings): void {
-    if (settings.version <= this.#settings.version) return;
-    this.#records.put("identity", { name: this.name, settings } satisfies Identity);
+  adopt({ settings, deleted }: Registration): void {
+    if (settings.version <= this.#identity.settings.version) return;
+    const isReopened = this.isDeleted && !deleted;
+    const identity = {
+      name: this.name,
+      settings,
+      deleted,
+      openedAt: isReopened ? Date.now() : this.#identity.openedAt,
+    };
+    this.#records.put("identity", identity satisfies Identity);
+    if (isReopened) {
+      this.counters.clear();
+      this.journal.clear();
+    }
+    if (deleted) {
+      this.#callers.answerAll({
+        error: { code: "not_found", message: noSuchNamespace(this.namespace).message },
+      });
+    }
     this.counters.add("usage", "rowsWritten");
     // Should the site be rebuilt in this step, it must start from the old settings to see the change.
     this.step([{ type: "settings", settings }]);
-    this.#settings = settings;
+    this.#identity = identity;
   }
 
   alarm(): void {
     this.#waker.alarmFired();
     this.step([]);
     this.#flush();
+  }
+
+  deadlocks(): DeadlockRecord[] {
+    return this.current()
+      .deadlocks()
+      .filter(({ at }) => at >= this.#identity.openedAt);
   }
 
   stats(): SiteStats {
@@ -132,7 +190,7 @@ export class SiteHost {
   }
 
   #recover(): Site {
-    const site = new Site({ name: this.name, settings: this.#settings, rows: this.#rows.load() });
+    const site = new Site({ name: this.name, settings: this.#identity.settings, rows: this.#rows.load() });
     const now = Date.now();
     this.#carryOut(site, site.step([], now), now);
     this.#site = site;
@@ -141,8 +199,8 @@ export class SiteHost {
 
   #carryOut(site: Site, step: Step, now: number): void {
     this.counters.add("usage", "rowsWritten", this.#rows.write(step.writes));
-    this.callers.answer(step.replies);
-    this.#waker.wakeAt(step.deadline, now, this.callers.size > 0);
+    this.#callers.answer(step.replies);
+    this.#waker.wakeAt(step.deadline, now, this.#callers.size > 0);
     for (const note of step.notes) this.journal.record(note, now);
     for (const envelope of step.messages) this.peers.enqueue(envelope);
     for (const report of step.reports) this.#coordinator.enqueue(report);

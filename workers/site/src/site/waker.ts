@@ -4,18 +4,23 @@ import { type Counters, logFailure } from "@unknot/platform";
 const NEAR_MS = 8_000;
 /** How long after a timer its alarm comes. Most near deadlines are gone by then, and move no alarm. */
 const BACKSTOP_MS = 1_000;
+/** How long a site is idle before its alarm goes, so that one lock after another shares one alarm. */
+const TIDY_AFTER_MS = 1_000;
 
 /**
  * Wakes a site at its deadline. The timer is prompt and free but dies with the object. The alarm is
- * durable but is a write, so it only ever moves earlier: one that is left over fires, finds nothing to
- * do, and is not set again.
+ * durable but is a write, so while the site is busy it only ever moves earlier.
  */
 export class Waker {
   readonly #storage: DurableObjectStorage;
   readonly #counters: Counters;
   readonly #onTimer: () => void;
   #alarmAt: number;
+  /** The host has asked for the alarm, so it stays even if the core has no deadline. */
+  #alarmIsOwed = false;
   #timer: { readonly id: number; readonly at: number } | undefined;
+  #idleSince: number | undefined;
+  #tidyIsDue = false;
 
   constructor(
     storage: DurableObjectStorage,
@@ -25,7 +30,8 @@ export class Waker {
   ) {
     this.#storage = storage;
     this.#counters = counters;
-    this.#alarmAt = alarmAt ?? Infinity;
+    // One that is overdue is firing now, or the platform has given up on it.
+    this.#alarmAt = alarmAt !== null && alarmAt > Date.now() ? alarmAt : Infinity;
     this.#onTimer = onTimer;
   }
 
@@ -35,30 +41,54 @@ export class Waker {
 
   /** `stayAwake`: there are parked calls, which hibernation would lose. */
   wakeAt(deadline: number | undefined, now: number, stayAwake: boolean): void {
+    this.#idleSince = deadline === undefined ? (this.#idleSince ?? now) : undefined;
     if (deadline === undefined) {
       this.#clearTimer();
+      this.#tidySoon();
     } else if (stayAwake || deadline - now <= NEAR_MS) {
       this.#setTimer(deadline, now);
-      this.alarmBy(deadline + BACKSTOP_MS);
+      this.#alarmBy(deadline + BACKSTOP_MS);
     } else {
       this.#clearTimer();
-      this.alarmBy(deadline);
+      this.#alarmBy(deadline);
     }
   }
 
-  alarmBy(time: number): void {
-    if (this.#alarmAt <= time) return;
-    this.#alarmAt = time;
-    this.#counters.add("usage", "rowsWritten");
-    this.#storage.setAlarm(Math.ceil(time)).catch((error) => {
-      this.#alarmAt = Infinity;
-      logFailure("alarm_not_set", error);
-    });
+  /** An alarm for the host's own sake. */
+  demandAlarm(time: number): void {
+    this.#alarmIsOwed = true;
+    this.#alarmBy(time);
   }
 
   alarmFired(): void {
     this.#alarmAt = Infinity;
+    this.#alarmIsOwed = false;
     this.#counters.add("usage", "alarms");
+  }
+
+  #alarmBy(time: number): void {
+    if (time < this.#alarmAt) this.#store(time, this.#storage.setAlarm(Math.ceil(time)));
+  }
+
+  #store(alarmAt: number, write: Promise<void>): void {
+    this.#alarmAt = alarmAt;
+    this.#counters.add("usage", "rowsWritten");
+    write.catch((error) => {
+      this.#alarmAt = Infinity;
+      logFailure("alarm_not_stored", error);
+    });
+  }
+
+  #tidySoon(): void {
+    if (this.#tidyIsDue || !this.alarmIsSet) return;
+    this.#tidyIsDue = true;
+    const idleSince = this.#idleSince;
+    setTimeout(() => {
+      this.#tidyIsDue = false;
+      if (this.#idleSince === undefined || this.#alarmIsOwed) return;
+      if (this.#idleSince !== idleSince) this.#tidySoon();
+      else if (this.alarmIsSet) this.#store(Infinity, this.#storage.deleteAlarm());
+    }, TIDY_AFTER_MS);
   }
 
   #setTimer(at: number, now: number): void {

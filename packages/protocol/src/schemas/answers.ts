@@ -1,0 +1,128 @@
+/** The shapes of answers, for the OpenAPI document. `satisfies` holds each to the type that is sent. */
+import type { Results, Settings, TransactionView } from "@unknot/core";
+import * as z from "zod";
+import type { DeadlockList, LocksPage, NamespaceList, Stats } from "../answers.ts";
+import { ERROR_STATUS, type ErrorCode, type WireError } from "../errors.ts";
+import { mode } from "./fields.ts";
+import { reporting, tree, victimPolicy } from "./settings.ts";
+
+const handle = z.string().describe("A transaction's public name. It grants no rights.");
+const who = { transaction: handle, name: z.string().nullable() };
+const wait = { key: z.string(), site: z.string(), mode };
+const cycle = z.array(z.object({ ...who, ...wait })).describe("Who waits for what, victim first.");
+const counts = z.record(z.string(), z.number());
+
+export const error = z.object({
+  error: z.object({
+    code: z.enum(Object.keys(ERROR_STATUS) as ErrorCode[]),
+    message: z.string().describe("Names the cause and the mend."),
+    cycle: cycle.optional(),
+    startedAt: z.number().describe("With `deadlock`: to pass to the retry.").optional(),
+    reason: z.enum(["ended", "lease_expired", "killed", "stolen", "unknown"]).optional(),
+  }),
+}) satisfies z.ZodType<{ error: WireError }>;
+
+export const namespaces = z.object({ namespaces: z.array(z.string()) }) satisfies z.ZodType<NamespaceList>;
+
+export const settings = z.object({
+  namespace: z.string(),
+  version: z.int(),
+  sites: z.array(z.object({ name: z.string(), locationHint: z.string().optional() })),
+  detector: z.discriminatedUnion("kind", [
+    z.object({ kind: z.enum(["priority-labels", "wait-die", "none"]) }),
+    z.object({ kind: z.enum(["labels", "blocking-pairs"]), victim: victimPolicy }),
+    z.object({ kind: z.literal("hierarchical"), victim: victimPolicy, tree, reporting }),
+  ]),
+}) satisfies z.ZodType<Settings>;
+
+export const deleted = z.object({ deleted: z.literal(true) });
+
+export const begun = z.object({
+  id: z.string().describe("Lets its bearer act on the transaction; keep it secret."),
+  handle,
+  home: z.string(),
+  name: z.string().nullable(),
+  priority: z.number(),
+  leaseMs: z.number(),
+  startedAt: z.number(),
+}) satisfies z.ZodType<Results["begin"]>;
+
+export const granted = z.object({
+  status: z.literal("granted"),
+  token: z.int().describe("The fencing token. A key's tokens only rise."),
+  mode,
+  begun: begun.optional(),
+}) satisfies z.ZodType<Results["acquire"]>;
+
+export const waiting = z.object({
+  status: z.literal("waiting"),
+  begun: begun.optional(),
+}) satisfies z.ZodType<Results["acquire"]>;
+
+export const released = z.object({ released: z.boolean() }) satisfies z.ZodType<Results["release"]>;
+export const downgraded = z.object({ downgraded: z.boolean() }) satisfies z.ZodType<Results["downgrade"]>;
+export const cancelled = z.object({ cancelled: z.boolean() }) satisfies z.ZodType<Results["cancel"]>;
+export const renewed = z.object({ leaseMs: z.number() }) satisfies z.ZodType<Results["renew"]>;
+export const ended = z.object({ ended: z.literal(true) }) satisfies z.ZodType<Results["end"]>;
+
+const label = z.object({ counter: z.number(), transaction: handle });
+
+export const locks = z.object({
+  locks: z.array(
+    z.object({
+      key: z.string(),
+      site: z.string(),
+      holders: z.array(z.object({ ...who, mode, token: z.int() })),
+      waiters: z.array(z.object({ ...who, mode, since: z.number(), label: label.optional() })),
+    }),
+  ),
+  cursor: z.string().describe("There if another page follows.").optional(),
+}) satisfies z.ZodType<LocksPage>;
+
+export const deadlocks = z.object({
+  deadlocks: z.array(
+    z.object({
+      cycle,
+      length: z.int(),
+      victim: handle,
+      detector: z.string(),
+      foundAt: z.string().describe("The site or coordinator that raised the suspicion."),
+      at: z.number(),
+      waitedMs: z.number(),
+    }),
+  ),
+}) satisfies z.ZodType<DeadlockList>;
+
+export const transaction = z.object({
+  ...who,
+  priority: z.number(),
+  startedAt: z.number(),
+  expiresAt: z.number(),
+  locks: z.int(),
+  waitsFor: z.object(wait).nullable(),
+}) satisfies z.ZodType<TransactionView>;
+
+const transport = { messages: counts, fetches: z.int(), bytes: z.int() };
+
+export const stats = z.object({
+  sites: z.record(
+    z.string(),
+    z.object({
+      ...transport,
+      counts,
+      gauges: z.object({ transactions: z.int(), keys: z.int(), waiters: z.int(), parkedCalls: z.int() }),
+      trafficFrom: counts,
+      usage: z.object({ rowsWritten: z.int(), requests: z.int(), frames: z.int(), alarms: z.int() }),
+      storage: z.object({ rows: z.int(), alarmSet: z.boolean() }),
+      victimWait: z.object({ boundsMs: z.array(z.number()), counts: z.array(z.int()), sumMs: z.number() }),
+    }),
+  ),
+  coordinators: z.record(z.string(), z.object({ ...transport, received: z.int() })),
+  messages: counts,
+}) satisfies z.ZodType<Omit<Stats, "sites">>;
+
+export const trace = z.object({
+  steps: z.array(z.looseObject({ type: z.string(), site: z.string(), at: z.number(), order: z.number() })),
+});
+
+export const metrics = z.string();

@@ -1,0 +1,80 @@
+import type { Histogram, SiteStats, Stats } from "@unknot/protocol";
+
+export const METRICS_TYPE = "text/plain; version=0.0.4; charset=utf-8";
+
+type Labels = Readonly<Record<string, string>>;
+type Sample = readonly [labels: Labels, value: number, suffix?: string];
+type Reading = readonly [help: string, read: (site: SiteStats) => number];
+
+const COUNTERS: Readonly<Record<string, Reading>> = {
+  transactions_begun: ["Transactions begun.", ({ counts }) => counts.transactions],
+  lock_requests: ["Locks asked for.", ({ counts }) => counts.requests],
+  grants: ["Locks granted.", ({ counts }) => counts.grants],
+  waits: ["Requests that had to wait.", ({ counts }) => counts.waits],
+  timeouts: ["Requests that timed out.", ({ counts }) => counts.timeouts],
+  lease_expiries: ["Leases that ran out.", ({ counts }) => counts.expiries],
+  suspicions: ["Cycles suspected.", ({ counts }) => counts.suspicions],
+  refutations: ["Suspicions that confirmation refuted.", ({ counts }) => counts.refutations],
+  out_of_turn_grants: ["Cycles broken with no victim.", ({ counts }) => counts.outOfTurn],
+  deadlocks: ["Victims of deadlock.", ({ counts }) => counts.deadlocks],
+  peer_calls: ["Calls to other sites and to coordinators.", ({ fetches }) => fetches],
+  peer_bytes: ["Bytes sent to other sites and to coordinators.", ({ bytes }) => bytes],
+  rows_written: ["Storage rows written, alarms included.", ({ usage }) => usage.rowsWritten],
+  object_requests: ["Requests received from clients and other sites.", ({ usage }) => usage.requests],
+  frames: ["WebSocket frames received.", ({ usage }) => usage.frames],
+  alarms: ["Alarms that fired.", ({ usage }) => usage.alarms],
+};
+
+const GAUGES: Readonly<Record<string, Reading>> = {
+  open_transactions: ["Transactions at home here.", ({ gauges }) => gauges.transactions],
+  locked_keys: ["Keys that are held or waited for.", ({ gauges }) => gauges.keys],
+  waiters: ["Requests in a queue.", ({ gauges }) => gauges.waiters],
+  parked_calls: ["Calls that await their answer.", ({ gauges }) => gauges.parkedCalls],
+  stored_rows: ["Rows in storage.", ({ storage }) => storage.rows],
+};
+
+/** Stats in Prometheus's text format. No label holds a key or a transaction's name, so none needs escaping. */
+export function metricsOf(namespace: string, stats: Stats): string {
+  const family = (name: string, type: string, help: string, samples: readonly Sample[]): string[] => [
+    `# HELP unknot_${name} ${help}`,
+    `# TYPE unknot_${name} ${type}`,
+    ...samples.map(([labels, value, suffix = ""]) => {
+      const pairs = Object.entries({ namespace, ...labels }).map(([label, text]) => `${label}="${text}"`);
+      return `unknot_${name}${suffix}{${pairs.join(",")}} ${value}`;
+    }),
+  ];
+  const sites = Object.entries(stats.sites);
+  const bySite = (name: string, type: string, [help, read]: Reading): string[] =>
+    family(
+      name,
+      type,
+      help,
+      sites.map(([site, own]) => [{ site }, read(own)]),
+    );
+
+  const messages = sites.flatMap(([site, own]) =>
+    Object.entries(own.messages).map(([kind, count]): Sample => [{ site, kind }, count]),
+  );
+  const reports = Object.entries(stats.coordinators).map(
+    ([coordinator, { received }]): Sample => [{ coordinator }, received],
+  );
+  const victimWaits = sites.flatMap(([site, own]) => histogram({ site }, own.victimWait));
+  return [
+    ...Object.entries(COUNTERS).flatMap(([name, reading]) => bySite(`${name}_total`, "counter", reading)),
+    ...Object.entries(GAUGES).flatMap(([name, reading]) => bySite(name, "gauge", reading)),
+    ...family("messages_total", "counter", "Messages sent, by kind.", messages),
+    ...family("coordinator_reports_total", "counter", "Reports received.", reports),
+    ...family("victim_wait_seconds", "histogram", "How long victims waited to be told.", victimWaits),
+    "",
+  ].join("\n");
+}
+
+function histogram(labels: Labels, { boundsMs, counts, sumMs }: Histogram): Sample[] {
+  let total = 0;
+  const buckets = counts.map((count, index): Sample => {
+    const boundMs = boundsMs[index];
+    total += count;
+    return [{ ...labels, le: boundMs === undefined ? "+Inf" : String(boundMs / 1_000) }, total, "_bucket"];
+  });
+  return [...buckets, [labels, sumMs / 1_000, "_sum"], [labels, total, "_count"]];
+}
