@@ -63,3 +63,7 @@ export function errorOf({ code, message, cycle, startedAt, reason }: WireError):
 export function isUnavailable(error: unknown): error is UnknotError {
   return error instanceof UnknotError && error.code === "unavailable";
 }
+
+export function endedError(): UnknotError {
+  return new UnknotError("transaction_ended", "The transaction has ended; begin another.");
+}

@@ -1,0 +1,36 @@
+import { Alarm } from "./time.ts";
+
+export interface Leased {
+  /** Renews the lease or gives it up, if it is time, and says when to be asked again. */
+  tend(now: number): number;
+}
+
+/** Tends many leases on one timer, so that renewals which fall due together share a frame. */
+export class LeaseKeeper {
+  readonly #leases = new Set<Leased>();
+  readonly #alarm = new Alarm((now) => {
+    let next = Number.POSITIVE_INFINITY;
+    for (const lease of this.#leases) next = Math.min(next, lease.tend(now));
+    this.#alarm.ringBy(next);
+  });
+  #holders = 0;
+
+  constructor() {
+    this.#alarm.keepAlive(false);
+  }
+
+  tendBy(lease: Leased, at: number): void {
+    this.#leases.add(lease);
+    this.#alarm.ringBy(at);
+  }
+
+  forget(lease: Leased): void {
+    if (this.#leases.delete(lease) && this.#leases.size === 0) this.#alarm.rest();
+  }
+
+  /** Only a lease with a lock under it keeps the process running. */
+  countHolder(change: 1 | -1): void {
+    this.#holders += change;
+    this.#alarm.keepAlive(this.#holders > 0);
+  }
+}

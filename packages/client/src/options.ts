@@ -1,0 +1,154 @@
+import type { Discipline, Mode, SiteName } from "@unknot/core";
+import { WIRE_LIMITS } from "@unknot/protocol";
+import type { Transport } from "./channel.ts";
+import type { EndpointOptions } from "./endpoint.ts";
+
+export interface ConnectOptions extends EndpointOptions {
+  /** The lease of transactions that name none. Default: 30 s. */
+  readonly leaseMs?: number | undefined;
+  /** Default: `auto`. */
+  readonly transport?: Transport | undefined;
+  /** How long a call is tried again while the cluster does not answer. Default: 15 s. */
+  readonly retryForMs?: number | undefined;
+}
+
+export interface BeginOptions {
+  /** Shown in listings and cycles. */
+  readonly name?: string | undefined;
+  /** The lowest in a cycle is the victim. Default: 0. */
+  readonly priority?: number | undefined;
+  /** How long its locks outlive a client that has died. */
+  readonly leaseMs?: number | undefined;
+  /** What losing it would cost, for the `lowest-cost` victim policy. */
+  readonly cost?: number | undefined;
+  /** A locking rule for its home to enforce. */
+  readonly discipline?: Discipline | undefined;
+  /** From the `DeadlockError` of an earlier attempt, so that this one keeps its age. */
+  readonly startedAt?: number | undefined;
+  /** Default: the site of its first key. */
+  readonly home?: SiteName | undefined;
+}
+
+export interface TransactionOptions extends BeginOptions {
+  /** How often to run again after losing a deadlock. Default: 100. */
+  readonly retries?: number | undefined;
+  /** Stops any wait of the transaction, and its retries. What is held stays held until the callback ends. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+export interface LockOptions {
+  /** Default: `exclusive`. */
+  readonly mode?: Mode | undefined;
+  /** Bounds the wait. 0 is try-lock. */
+  readonly timeoutMs?: number | undefined;
+  /** Withdraws the request. */
+  readonly signal?: AbortSignal | undefined;
+  /** Goes to the front of the queue, and ends the transactions that hold the key. */
+  readonly steal?: boolean | undefined;
+  /** Replaces the transaction's cost from this request on. */
+  readonly cost?: number | undefined;
+  /** Called once, if the request has to wait, as soon as it has its place in the queue. */
+  readonly onWait?: (() => void) | undefined;
+}
+
+export interface WithLockOptions extends TransactionOptions, LockOptions {}
+
+type Rule = readonly [wanted: string, holds: (value: unknown) => boolean];
+type Rules<Options> = { readonly [Name in keyof Options]-?: Rule };
+
+const oneOf = (...values: unknown[]): Rule => [
+  `one of ${values.map(show).join(", ")}`,
+  (value) => values.includes(value),
+];
+const ofType = (type: string): Rule => [`a ${type}`, (value) => typeof value === type];
+const between = (least: number, most: number, isKind = Number.isFinite, kind = "a number"): Rule => [
+  most < Number.MAX_VALUE ? `${kind} from ${least} to ${most}` : `${kind}, at least ${least}`,
+  (value) => isKind(value) && (value as number) >= least && (value as number) <= most,
+];
+
+const leaseMs = between(WIRE_LIMITS.minLeaseMs, WIRE_LIMITS.maxLeaseMs, Number.isInteger, "a whole number");
+const amount = between(0, Number.MAX_VALUE);
+const signal: Rule = [
+  "an AbortSignal",
+  (value) => typeof (value as AbortSignal)?.throwIfAborted === "function",
+];
+
+export const CONNECT_RULES: Rules<ConnectOptions> = {
+  namespace: ofType("string"),
+  // The endpoint checks it, without showing it.
+  token: ["a string", () => true],
+  leaseMs,
+  transport: oneOf("auto", "socket", "http"),
+  retryForMs: amount,
+};
+
+export const BEGIN_RULES: Rules<BeginOptions> = {
+  name: [
+    `well-formed text of at most ${WIRE_LIMITS.nameBytes} bytes`,
+    (value) => isText(value, WIRE_LIMITS.nameBytes),
+  ],
+  priority: ["a finite number", Number.isFinite],
+  leaseMs,
+  cost: amount,
+  discipline: oneOf("two-phase", "tree"),
+  startedAt: amount,
+  home: ofType("string"),
+};
+
+export const TRANSACTION_RULES: Rules<TransactionOptions> = {
+  ...BEGIN_RULES,
+  retries: ["a number, at least 0", (value) => typeof value === "number" && value >= 0],
+  signal,
+};
+
+export const LOCK_RULES: Rules<LockOptions> = {
+  mode: oneOf("exclusive", "shared"),
+  timeoutMs: between(0, WIRE_LIMITS.maxWaitMs),
+  signal,
+  steal: ofType("boolean"),
+  cost: amount,
+  onWait: ofType("function"),
+};
+
+export const WITH_LOCK_RULES: Rules<WithLockOptions> = { ...TRANSACTION_RULES, ...LOCK_RULES };
+
+/** A misspelt option is refused, for a `timeout` that is silently ignored would wait for ever. */
+export function checkOptions<Options>(options: Options, rules: Rules<Options>): void {
+  if (typeof options !== "object" || options === null) {
+    throw new TypeError(`The options must be an object, not ${show(options)}.`);
+  }
+  for (const name in options) {
+    if (!Object.hasOwn(rules, name)) {
+      throw new TypeError(`There is no option ${show(name)}; there are ${Object.keys(rules).join(", ")}.`);
+    }
+    const [wanted, holds] = rules[name];
+    const value = options[name];
+    if (value !== undefined && !holds(value)) {
+      throw new TypeError(`${name} must be ${wanted}, not ${show(value)}.`);
+    }
+  }
+}
+
+export function checkKey(key: unknown): void {
+  if (key !== "" && isText(key, WIRE_LIMITS.keyBytes)) return;
+  throw new TypeError(
+    `A key must be 1 to ${WIRE_LIMITS.keyBytes} bytes of well-formed Unicode, not ${show(key)}.`,
+  );
+}
+
+/** Options may stand before the callback, as in Web Locks, or after it. */
+export function callbackAndOptions<Callback, Options>(one: unknown, other: unknown): [Callback, Options] {
+  const [callback, options = {}] = typeof one === "function" ? [one, other] : [other, one];
+  if (typeof callback !== "function") throw new TypeError("A callback is needed, to run under the lock.");
+  return [callback as Callback, options as Options];
+}
+
+export function isText(value: unknown, maxBytes: number): boolean {
+  if (typeof value !== "string" || value.length > maxBytes || !value.isWellFormed()) return false;
+  return value.length * 3 <= maxBytes || new TextEncoder().encode(value).length <= maxBytes;
+}
+
+function show(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}…` : value);
+  return Object(value) === value ? `this ${typeof value}` : String(value);
+}

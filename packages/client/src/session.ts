@@ -1,0 +1,243 @@
+import {
+  type AcquireOptions,
+  type AcquireResult,
+  type BeginOptions,
+  type ClientCall,
+  DEFAULT_LEASE_MS,
+  DEFAULT_POLL_MS,
+  PATIENCE_MS,
+  type Results,
+  type SiteName,
+  type TransactionInfo,
+} from "@unknot/core";
+import { newTransactionId } from "@unknot/protocol";
+import type { Call, Channel, Patience } from "./channel.ts";
+import { endedError, isUnavailable, LeaseLostError, UnknotError } from "./errors.ts";
+import type { Leased } from "./lease-keeper.ts";
+import type { Links } from "./links.ts";
+import { abortable, ignore } from "./time.ts";
+
+const NEVER = Number.POSITIVE_INFINITY;
+/** A renewal is due after a third of the lease, and goes along with others from a quarter on. */
+const RENEW_BY = 1 / 3;
+const RENEW_FROM = 1 / 4;
+/** How long to try to end a transaction that holds nothing. Its lease would do the same. */
+const FAREWELL_MS = 2_000;
+
+type WithoutId<Each> = Each extends unknown ? Omit<Each, "transaction"> : never;
+
+/** An operation that may have to wait for a lock. */
+export type Request = { readonly op: "acquire" } & Omit<AcquireOptions, "seq" | "begin" | "pollMs">;
+
+export interface Waiting {
+  readonly signal?: AbortSignal | undefined;
+  readonly onWait?: (() => void) | undefined;
+}
+
+type Granted = Extract<AcquireResult, { status: "granted" }>;
+
+/** A transaction on the wire: its id, its lease, and the calls to its home. One request at a time. */
+export class Session implements Leased {
+  /** Known once an answer has said that the transaction has begun. */
+  info: TransactionInfo | undefined;
+  readonly #id: string;
+  readonly #links: Links;
+  readonly #channel: Channel;
+  readonly #options: BeginOptions;
+  readonly #leaseMs: number;
+  readonly #onLost: (error: LeaseLostError) => void;
+  readonly #calls: Call[] = [];
+  #seq = 0;
+  /** When the latest acknowledged call was sent. The home's lease began no earlier. */
+  #renewedAt = performance.now();
+  #renewing = false;
+  #holding = false;
+  /** Whether the latest request may be on its way, or at the home, with its outcome unknown here. */
+  #unsettled = false;
+  #cancelling: Promise<void> | undefined;
+  /** Why no more calls can be made. A normal end has no error, for one is dear to make. */
+  #over: LeaseLostError | "ended" | undefined;
+
+  constructor(links: Links, home: SiteName, options: BeginOptions, onLost: (error: LeaseLostError) => void) {
+    this.#id = newTransactionId(links.endpoint.namespace, home);
+    this.#links = links;
+    this.#channel = links.channelTo(home);
+    this.#options = options;
+    this.#leaseMs = options.leaseMs ?? DEFAULT_LEASE_MS;
+    this.#onLost = onLost;
+  }
+
+  /** Only while something is held can the client's own clock lose the lease. Otherwise the home decides. */
+  setHolding(holding: boolean): void {
+    if (holding === this.#holding || (holding && this.#over)) return;
+    this.#holding = holding;
+    this.#links.keeper.countHolder(holding ? 1 : -1);
+    if (holding) this.#links.keeper.tendBy(this, this.#renewedAt + this.#leaseMs);
+  }
+
+  /** Asks until there is an outcome. If the caller stops waiting, the request is undone at the home. */
+  async request(request: Request, { signal, onWait }: Waiting): Promise<Granted> {
+    if (this.#cancelling) await abortable(this.#cancelling, signal);
+    const seq = ++this.#seq;
+    const { timeoutMs = NEVER } = request;
+    const parksMs = Math.min(timeoutMs, DEFAULT_POLL_MS, this.#leaseMs / 2);
+    // The home keeps the time. This bound is for a home that has fallen silent.
+    const giveUpAt = performance.now() + timeoutMs + PATIENCE_MS;
+    this.#unsettled = true;
+    try {
+      for (let announce = onWait; ; announce = undefined) {
+        const begin = this.info ? undefined : this.#options;
+        const call = this.#send(
+          { ...request, transaction: this.#id, seq, begin, pollMs: announce && 0 },
+          this.#patience(announce ? 0 : parksMs, giveUpAt),
+        );
+        const result = await this.#answerOf<AcquireResult>(call, signal);
+        this.info ??= result.begun;
+        if (result.status === "granted") {
+          // A grant renews the lease too, but this clock cannot tell when it was made.
+          const stale = performance.now() - this.#renewedAt > this.#leaseMs * (1 - RENEW_FROM);
+          if (stale) await abortable(this.renew(), signal);
+          signal?.throwIfAborted();
+          this.#unsettled = false;
+          return result;
+        }
+        announce?.();
+      }
+    } catch (error) {
+      const refused = error instanceof UnknotError && !isUnavailable(error) && error !== signal?.reason;
+      if (!this.#over) {
+        if (refused) this.#unsettled = false;
+        else this.#cancel(seq);
+        this.#links.keeper.tendBy(this, this.#renewedAt + this.#leaseMs * RENEW_BY);
+      }
+      throw error;
+    }
+  }
+
+  /** A call that waits for no lock. If it gets no answer, what is held is unknown, so the lease is given up. */
+  async call<Body extends WithoutId<ClientCall>>(body: Body): Promise<Results[Body["op"]]> {
+    const operation = { ...body, transaction: this.#id } as ClientCall;
+    try {
+      if (this.#cancelling && body.op !== "renew" && body.op !== "begin") await this.#cancelling;
+      return await this.#answerOf(this.#send(operation, this.#patience(0, NEVER)));
+    } catch (error) {
+      if (!isUnavailable(error)) throw error;
+      this.#loseTo(error, `No answer came to "${body.op}"`);
+      throw this.#whyOver();
+    }
+  }
+
+  async renew(): Promise<void> {
+    // A first request that failed leaves it unknown whether the transaction has begun.
+    if (this.info) await this.call({ op: "renew" });
+    else this.info = await this.call({ op: "begin", ...this.#options });
+  }
+
+  /** Gives the lease up if its time is over, whether or not a timer has had the chance to say so. */
+  checkLease(now: number = performance.now()): void {
+    if (!this.#holding || now < this.#renewedAt + this.#leaseMs) return;
+    const message = `No renewal was acknowledged within the lease of ${this.#leaseMs} ms, so others may hold its locks.`;
+    this.lose(new LeaseLostError(message, "lease_expired"));
+  }
+
+  tend(now: number): number {
+    this.checkLease(now);
+    if (this.#over) return NEVER;
+    if (!this.#renewing && now >= this.#renewedAt + this.#leaseMs * RENEW_FROM) void this.#renewAside();
+    if (!this.#renewing) return this.#renewedAt + this.#leaseMs * RENEW_BY;
+    return this.#holding ? this.#renewedAt + this.#leaseMs : NEVER;
+  }
+
+  lose(error: LeaseLostError): void {
+    if (this.#over) return;
+    this.#stop(error);
+    this.#onLost(error);
+  }
+
+  /** Never fails: what it cannot free, the lease will. */
+  async end(): Promise<void> {
+    const forMs = this.#holding ? Math.min(this.#leaseMs, this.#links.retryForMs) : 0;
+    const patience = this.#patience(0, performance.now() + Math.max(forMs, FAREWELL_MS));
+    const transaction = this.#id;
+    if (!this.#over) this.#stop("ended");
+    if (this.#unsettled && !this.info) {
+      // `end` could overtake the request that begins the transaction. `cancel` cannot be overtaken.
+      await this.#channel.call({ op: "cancel", transaction, seq: this.#seq }, patience).answer.catch(ignore);
+    }
+    await this.#channel.call({ op: "end", transaction }, patience).answer.catch(ignore);
+  }
+
+  async #renewAside(): Promise<void> {
+    this.#renewing = true;
+    try {
+      await this.renew();
+    } catch (cause) {
+      this.#loseTo(cause, "The lease could not be renewed");
+    }
+    this.#renewing = false;
+    if (!this.#over) this.#links.keeper.tendBy(this, this.#renewedAt + this.#leaseMs * RENEW_BY);
+  }
+
+  #cancel(seq: number): void {
+    this.#cancelling = this.call({ op: "cancel", seq }).then(
+      () => {
+        this.#cancelling = undefined;
+        this.#unsettled = false;
+      },
+      (cause) => this.#loseTo(cause, "A request could not be withdrawn"),
+    );
+  }
+
+  #loseTo(cause: unknown, what: string): void {
+    if (this.#over) return;
+    this.lose(new LeaseLostError(`${what}. ${(cause as Error).message}`, "unknown", { cause }));
+  }
+
+  #stop(why: LeaseLostError | "ended"): void {
+    this.#over = why;
+    this.setHolding(false);
+    this.#links.keeper.forget(this);
+    for (const call of this.#calls) this.#channel.withdraw(call, this.#whyOver());
+  }
+
+  #whyOver(): UnknotError {
+    return this.#over instanceof LeaseLostError ? this.#over : endedError();
+  }
+
+  #patience(parksMs: number, giveUpAt: number): Patience {
+    const { retryForMs } = this.#links;
+    return {
+      parksMs,
+      // Soon enough for a second try within the lease.
+      slackMs: Math.min(Math.max(this.#leaseMs / 5, 100), 2_000),
+      retryForMs: this.#holding ? Math.max(retryForMs, this.#leaseMs) : retryForMs,
+      giveUpAt,
+    };
+  }
+
+  #send(operation: ClientCall, patience: Patience): Call {
+    if (this.#over) throw this.#whyOver();
+    const call = this.#channel.call(operation, patience);
+    this.#calls.push(call);
+    return call;
+  }
+
+  async #answerOf<Answer>(call: Call, signal?: AbortSignal): Promise<Answer> {
+    try {
+      const answer = await abortable(call.answer, signal);
+      if (this.#over) throw this.#whyOver();
+      // `cancel` succeeds even for a transaction that the home does not know.
+      if (call.operation.op !== "cancel") {
+        this.#renewedAt = Math.max(this.#renewedAt, call.madeAt);
+        this.#links.keeper.tendBy(this, this.#renewedAt + this.#leaseMs * RENEW_BY);
+      }
+      return answer as Answer;
+    } catch (error) {
+      this.#channel.withdraw(call, error);
+      if (error instanceof LeaseLostError && error !== signal?.reason) this.lose(error);
+      throw error;
+    } finally {
+      this.#calls.splice(this.#calls.indexOf(call), 1);
+    }
+  }
+}
