@@ -10,6 +10,8 @@ export const LIMITS = {
   /** Keeps a deadlock's record inside one storage row, whatever its keys. */
   cycleMembersShown: 128,
   deadlocksKeptPerSite: 50,
+  /** Keys that a transaction under the tree discipline has released while it holds their parents. */
+  releasedUnderTree: 256,
 } as const;
 
 export const DEFAULT_LEASE_MS = 30_000;

@@ -13,7 +13,7 @@ export function sitesOf(node: TreeNode): SiteName[] {
 /** The site beside which a controller runs. */
 export function placeOf(node: TreeNode): SiteName {
   if (typeof node === "string") return node;
-  return "at" in node ? node.at : (sitesOf(node)[0] as SiteName);
+  return "children" in node ? node.at : (sitesOf(node)[0] as SiteName);
 }
 
 export interface Ancestor {
@@ -57,7 +57,7 @@ export function treeProblem(tree: Tree, sites: readonly SiteName[], root = "tree
       return undefined;
     }
     if (depth > LIMITS.treeDepth) return `${place} is deeper than ${LIMITS.treeDepth} levels of coordinators`;
-    if ("at" in node && !known.has(node.at)) return invented(node.at, `${place}.at`);
+    if ("children" in node && !known.has(node.at)) return invented(node.at, `${place}.at`);
     const list = "children" in node ? `${place}.children` : place;
     if (childrenOf(node).length === 0) return `${list} is empty; a coordinator needs at least one child`;
     for (const [index, child] of childrenOf(node).entries()) {

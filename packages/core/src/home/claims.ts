@@ -1,0 +1,143 @@
+import type { Answer } from "../calls.ts";
+import { PATIENCE_MS } from "../limits.ts";
+import type { Want } from "../messages.ts";
+import type { Hold, SiteName } from "../model.ts";
+import { type ClaimRow, rowId } from "../rows.ts";
+import type { Runtime } from "../runtime/runtime.ts";
+import type { CallId } from "../step.ts";
+import type { Claim, Receipt, Transaction } from "./transaction.ts";
+
+/**
+ * Tells the keys' sites what each transaction holds and wants, and repeats it until they have settled it.
+ * A home gives a hold up before it says so, and takes one only after the key's site has stored it: what
+ * a home believes is held is always held in the table.
+ */
+export class Claims {
+  readonly siteOf: (key: string) => SiteName;
+  readonly #runtime: Runtime;
+  #receiptCount = 0;
+
+  constructor(runtime: Runtime, siteOf: (key: string) => SiteName) {
+    this.#runtime = runtime;
+    this.siteOf = siteOf;
+  }
+
+  get parkedCalls(): number {
+    return this.#receiptCount;
+  }
+
+  recover(transaction: Transaction, row: ClaimRow): void {
+    transaction.setHold(this.#add(transaction, { ...row, held: null }), row.held);
+  }
+
+  /** Once all of a transaction's claims are recovered. */
+  resume(transaction: Transaction): void {
+    for (const claim of transaction.claims.values()) {
+      if (transaction.row.ended) this.declare(transaction, claim.row.key, null);
+      else if (!claim.row.settled) this.#send(transaction, claim);
+    }
+  }
+
+  /** Issues a new version of the claim on `key`. It asks for more if the pending request is for that key. */
+  declare(transaction: Transaction, key: string, held: Hold | null): void {
+    const version = this.#runtime.stamp();
+    const claim =
+      transaction.claims.get(key) ??
+      this.#add(transaction, {
+        type: "claim",
+        id: rowId("c", version),
+        transaction: transaction.row.handle,
+        key,
+        version,
+        held: null,
+        settled: false,
+      });
+    transaction.setHold(claim, held);
+    claim.row.version = version;
+    claim.row.settled = false;
+    // That it has ended says all there is to say of a transaction's claims.
+    if (!transaction.row.ended) this.#store(claim);
+    this.#send(transaction, claim);
+  }
+
+  settle(transaction: Transaction, claim: Claim): void {
+    claim.repeat?.cancel();
+    claim.repeat = undefined;
+    claim.row.settled = true;
+    if (claim.row.held) {
+      this.#store(claim);
+    } else {
+      transaction.claims.delete(claim.row.key);
+      if (claim.site !== this.#runtime.site) this.#runtime.erase(claim.row);
+    }
+    for (const receipt of transaction.receipts ?? []) {
+      if (isSettled(transaction, receipt.key)) this.#deliver(transaction, receipt);
+    }
+  }
+
+  /**
+   * Holds an answer back until others can take the key, as a caller would assume. A silent site delays
+   * it only so long, for the effect is stored and will reach that site in the end.
+   */
+  answerWhenSettled(transaction: Transaction, key: string | undefined, id: CallId, answer: Answer): void {
+    if (isSettled(transaction, key)) {
+      this.#runtime.reply(id, answer);
+      return;
+    }
+    const patience = this.#runtime.timer(() => this.#deliver(transaction, receipt));
+    const receipt: Receipt = { id, answer, key, patience: patience.set(this.#runtime.now + PATIENCE_MS) };
+    transaction.receipts = [...(transaction.receipts ?? []), receipt];
+    this.#receiptCount++;
+  }
+
+  #deliver(transaction: Transaction, receipt: Receipt): void {
+    receipt.patience.cancel();
+    transaction.receipts = transaction.receipts?.filter((other) => other !== receipt);
+    this.#receiptCount--;
+    this.#runtime.reply(receipt.id, receipt.answer);
+  }
+
+  #add(transaction: Transaction, row: ClaimRow): Claim {
+    const claim: Claim = { row, site: this.siteOf(row.key), repeat: undefined };
+    transaction.claims.set(row.key, claim);
+    return claim;
+  }
+
+  #store(claim: Claim): void {
+    if (claim.site !== this.#runtime.site) this.#runtime.store(claim.row);
+  }
+
+  #send(transaction: Transaction, claim: Claim): void {
+    const { handle, name, startedAt } = transaction.row;
+    const { key, version, held } = claim.row;
+    const want = wantOf(transaction, key);
+    const send = (): void =>
+      this.#runtime.send(claim.site, {
+        kind: "claim",
+        transaction: handle,
+        name,
+        startedAt,
+        key,
+        version,
+        held,
+        want,
+      });
+    send();
+    if (claim.site === this.#runtime.site) return;
+    // A waiting claim is repeated too: that is how a lost grant is asked for again.
+    claim.repeat?.cancel();
+    claim.repeat = this.#runtime.repeat(send);
+  }
+}
+
+function wantOf(transaction: Transaction, key: string): Want | undefined {
+  const request = transaction.pendingRequest;
+  if (request?.key !== key) return undefined;
+  const { timeoutMs, steal, standing } = request.pending;
+  return { mode: request.mode, try: timeoutMs === 0, steal, standing, holdsAt: transaction.holdsAt };
+}
+
+function isSettled(transaction: Transaction, key: string | undefined): boolean {
+  if (key === undefined) return transaction.claims.size === 0;
+  return transaction.claims.get(key)?.row.settled ?? true;
+}

@@ -1,0 +1,93 @@
+import type { EndReason, Failure } from "../calls.ts";
+import { LIMITS } from "../limits.ts";
+import type { CycleMember, Deadlock, Handle, SiteName } from "../model.ts";
+import type { Request } from "../rows.ts";
+
+const MEMBERS_IN_MESSAGE = 4;
+const SHOWN_LENGTH = 80;
+
+/** Users' text inside a message: quoted, escaped and short. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > SHOWN_LENGTH ? `${text.slice(0, SHOWN_LENGTH)}…` : text);
+}
+
+const ENDINGS: Record<EndReason, string> = {
+  ended: "The transaction has been ended. Begin a new one.",
+  lease_expired: "The transaction's lease ran out, and its locks are gone. Renew sooner, or raise leaseMs.",
+  killed: "An administrator ended the transaction, and its locks are gone.",
+  stolen: "Another request stole one of the transaction's locks, which ended it.",
+  unknown: "The transaction ended some time ago, or never began. Begin a new one.",
+};
+
+export function ended(reason: EndReason): Failure {
+  return { code: "transaction_ended", reason, message: ENDINGS[reason] };
+}
+
+export function deadlocked({ cycle, length }: Deadlock, startedAt: number): Failure {
+  const who = ({ name, transaction }: CycleMember): string => (name === null ? transaction : quote(name));
+  const waits = cycle.slice(0, MEMBERS_IN_MESSAGE).map((member, index) => {
+    const holder = cycle[(index + 1) % length] as CycleMember;
+    return `${who(member)} waits for ${quote(member.key)}, held by ${who(holder)}`;
+  });
+  if (length > waits.length) waits.push(`and ${length - waits.length} more`);
+  const message = `Deadlock: ${waits.join("; ")}. This request was failed to break it: end the transaction and try again.`;
+  return { code: "deadlock", message, cycle, startedAt };
+}
+
+export function died(member: CycleMember, holder: Handle, startedAt: number): Failure {
+  const message = `Under wait-die, a transaction may not wait for an older one, and ${quote(member.key)} is held by ${holder}. End the transaction and try again.`;
+  return { code: "deadlock", message, cycle: [member], startedAt };
+}
+
+export function timedOut(key: string, timeoutMs: number): Failure {
+  const message =
+    timeoutMs === 0
+      ? `${quote(key)} is not free. Try again later, or allow a wait with timeoutMs.`
+      : `${quote(key)} was not granted within ${timeoutMs} ms. Try again, or raise timeoutMs.`;
+  return { code: "lock_timeout", message };
+}
+
+export function silent(site: SiteName): Failure {
+  return { code: "unavailable", message: `The site "${site}" does not answer. Make a new request later.` };
+}
+
+export function siteFull(key: string, site: SiteName): Failure {
+  const message = `${quote(key)} has ${LIMITS.waitersPerKey} waiters, or the site "${site}" has ${LIMITS.locksPerSite} holds and waits, which is the limit. Try again later.`;
+  return { code: "limit_exceeded", message };
+}
+
+export function stillPending({ key }: Request): Failure {
+  const message = `The transaction still waits for ${quote(key)}. Wait for that request, or cancel it.`;
+  return { code: "request_pending", message };
+}
+
+export function seqReused({ key, mode, seq }: Request): Failure {
+  const message = `seq ${seq} already names the ${mode} request for ${quote(key)}. Use a higher seq.`;
+  return { code: "invalid_request", message };
+}
+
+export function superseded(seq: number): Failure {
+  const message = `The request with seq ${seq} was cancelled, or a later one has been made. Use a higher seq.`;
+  return { code: "cancelled", message };
+}
+
+export const CANCELLED: Failure = { code: "cancelled", message: "The request was cancelled." };
+
+export const RELEASED: Failure = {
+  code: "cancelled",
+  message: "The request was granted, and the lock has since been given up. Use a higher seq.",
+};
+
+export const TOO_MANY_LOCKS: Failure = {
+  code: "limit_exceeded",
+  message: `The transaction holds ${LIMITS.locksPerTransaction} locks, which is the limit. Release some, or lock coarser keys.`,
+};
+
+export const TOO_MANY_TRANSACTIONS: Failure = {
+  code: "limit_exceeded",
+  message: `The site is home to ${LIMITS.transactionsPerSite} transactions, which is the limit. End some, or use another home.`,
+};
+
+export function noSuchHandle(handle: Handle): Failure {
+  return { code: "not_found", message: `No running transaction has the handle ${quote(handle)}.` };
+}

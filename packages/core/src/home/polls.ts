@@ -1,0 +1,77 @@
+import type { AcquireOptions, AcquireResult, Answer } from "../calls.ts";
+import { DEFAULT_POLL_MS } from "../limits.ts";
+import { covers } from "../model.ts";
+import type { Request } from "../rows.ts";
+import type { Runtime } from "../runtime/runtime.ts";
+import type { CallId } from "../step.ts";
+import { RELEASED } from "./failures.ts";
+import type { Poll, Transaction, Waiting } from "./transaction.ts";
+
+/** Answers `acquire` calls: with their request's outcome, or in time to say that it still waits. */
+export class Polls {
+  readonly #runtime: Runtime;
+  #count = 0;
+
+  constructor(runtime: Runtime) {
+    this.#runtime = runtime;
+  }
+
+  get parkedCalls(): number {
+    return this.#count;
+  }
+
+  /** Attaches a call to the transaction's latest request. */
+  attach(transaction: Transaction, id: CallId, { pollMs = DEFAULT_POLL_MS, begin }: AcquireOptions): void {
+    const { waiting } = transaction;
+    const carriedBegin = begin !== undefined;
+    if (!waiting) {
+      this.#runtime.reply(id, answerFor(transaction, carriedBegin));
+      return;
+    }
+    // The next call renews the lease, so this one must not use it up.
+    const latest = this.#runtime.now + transaction.row.leaseMs / 2;
+    const timeIsUp = (): void => {
+      if (waiting.queued || this.#runtime.now >= latest) {
+        this.#answer(transaction, waiting, poll);
+      } else {
+        poll.overdue = true;
+        poll.timer.set(latest);
+      }
+    };
+    const poll: Poll = { id, carriedBegin, timer: this.#runtime.timer(timeIsUp), overdue: false };
+    waiting.polls.add(poll);
+    this.#count++;
+    if (pollMs === 0) timeIsUp();
+    else poll.timer.set(Math.min(this.#runtime.now + pollMs, latest));
+  }
+
+  queued(transaction: Transaction, waiting: Waiting): void {
+    waiting.queued = true;
+    for (const poll of waiting.polls) if (poll.overdue) this.#answer(transaction, waiting, poll);
+  }
+
+  decided(transaction: Transaction, waiting: Waiting): void {
+    for (const poll of waiting.polls) this.#answer(transaction, waiting, poll);
+  }
+
+  #answer(transaction: Transaction, waiting: Waiting, poll: Poll): void {
+    poll.timer.cancel();
+    waiting.polls.delete(poll);
+    this.#count--;
+    this.#runtime.reply(poll.id, answerFor(transaction, poll.carriedBegin));
+  }
+}
+
+function answerFor(transaction: Transaction, carriedBegin: boolean): Answer {
+  const request = transaction.row.request as Request;
+  const succeed = (result: AcquireResult): Answer => ({
+    result: carriedBegin ? { ...result, begun: transaction.info } : result,
+  });
+  if (request.pending) return succeed({ status: "waiting" });
+  request.collected = true;
+  if (request.failure) return { error: request.failure };
+  // Read from the claim, so that a repeated call never announces a hold that is gone.
+  const held = transaction.holdOn(request.key);
+  if (!held || !covers(held.mode, request.mode)) return { error: RELEASED };
+  return succeed({ status: "granted", token: held.token, mode: held.mode });
+}

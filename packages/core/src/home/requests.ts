@@ -1,0 +1,195 @@
+import type { AcquireOptions, Failure } from "../calls.ts";
+import { LIMITS, PATIENCE_MS } from "../limits.ts";
+import type { StateMessage } from "../messages.ts";
+import { covers, type Handle, type Mode, type Standing } from "../model.ts";
+import type { Request } from "../rows.ts";
+import type { Runtime } from "../runtime/runtime.ts";
+import { type Settings, victimPolicyOf } from "../settings.ts";
+import type { CallId } from "../step.ts";
+import type { Claims } from "./claims.ts";
+import { violation } from "./discipline.ts";
+import * as failures from "./failures.ts";
+import { Polls } from "./polls.ts";
+import type { PendingRequest, Transaction, Waiting } from "./transaction.ts";
+
+export interface RequestContext {
+  settings(): Settings;
+  /** The transaction's request has stopped waiting, whatever its outcome. */
+  requestEnded(transaction: Handle): void;
+}
+
+/**
+ * The life of a transaction's one request.
+ *
+ *     acquire ──▶ pending ──▶ granted ──(cancel)──▶ failed
+ *                    └──────────────────────────────▶ failed: timeout, cancel, deadlock, end
+ */
+export class Requests {
+  readonly #runtime: Runtime;
+  readonly #claims: Claims;
+  readonly #context: RequestContext;
+  readonly #polls: Polls;
+
+  constructor(runtime: Runtime, claims: Claims, context: RequestContext) {
+    this.#runtime = runtime;
+    this.#claims = claims;
+    this.#context = context;
+    this.#polls = new Polls(runtime);
+  }
+
+  get parkedCalls(): number {
+    return this.#polls.parkedCalls;
+  }
+
+  acquire(transaction: Transaction, id: CallId, options: AcquireOptions): void {
+    const error = this.#joinOrOpen(transaction, options);
+    if (error) this.#runtime.reply(id, { error });
+    else this.#polls.attach(transaction, id, options);
+  }
+
+  /** Takes the latest request back, even if it was granted, or bars one that has yet to arrive. */
+  cancel(transaction: Transaction, id: CallId, seq: number | undefined): void {
+    const { row } = transaction;
+    const { request } = row;
+    if (seq !== undefined) row.seq = Math.max(row.seq ?? seq, seq);
+    if (!request || (seq !== undefined && seq !== request.seq)) {
+      this.#runtime.reply(id, { result: { cancelled: false } });
+      return;
+    }
+    const cancelled = !request.failure;
+    if (request.pending) {
+      this.fail(transaction, failures.CANCELLED);
+    } else if (cancelled) {
+      request.failure = failures.CANCELLED;
+      const held = transaction.holdOn(request.key);
+      const granted = held && held.token !== request.before?.token;
+      if (granted) this.#claims.declare(transaction, request.key, request.before);
+    }
+    // The caller knows the outcome, so its next acquire is a new request.
+    request.collected = true;
+    this.#claims.answerWhenSettled(transaction, request.key, id, { result: { cancelled } });
+  }
+
+  /** Fails the pending request, and withdraws it from the key's site. */
+  fail(transaction: Transaction, failure: Failure): void {
+    const { key, before } = transaction.pendingRequest as PendingRequest;
+    this.#decide(transaction, failure);
+    this.#claims.declare(transaction, key, before);
+  }
+
+  hear(transaction: Transaction, { key, version, status, hold }: StateMessage): void {
+    const claim = transaction.claims.get(key);
+    if (claim?.row.version !== version || claim.row.settled) return;
+    if (status === "stale") {
+      this.#claims.declare(transaction, key, claim.row.held);
+      return;
+    }
+    const request = transaction.pendingRequest;
+    if (request?.key === key) {
+      if (status === "waiting") {
+        this.#polls.queued(transaction, transaction.waiting as Waiting);
+        return;
+      }
+      if (status === "settled") {
+        transaction.setHold(claim, hold);
+        // However long the wait was, the holder gets a whole lease.
+        transaction.renew();
+        this.#decide(transaction, undefined);
+      } else {
+        const isTry = request.pending.timeoutMs === 0;
+        this.#decide(transaction, isTry ? failures.timedOut(key, 0) : failures.siteFull(key, claim.site));
+      }
+    }
+    this.#claims.settle(transaction, claim);
+  }
+
+  /** Starts the clock of a pending request, be it new or recovered. */
+  watch(transaction: Transaction, { key, pending: { since, timeoutMs } }: PendingRequest): void {
+    // A try is decided by the key's site, so all that can run out here is patience.
+    const expire = (): void =>
+      this.fail(
+        transaction,
+        timeoutMs ? failures.timedOut(key, timeoutMs) : failures.silent(this.#claims.siteOf(key)),
+      );
+    const timeout =
+      timeoutMs === undefined
+        ? undefined
+        : this.#runtime.timer(expire).set(since + (timeoutMs || PATIENCE_MS));
+    transaction.waiting = { queued: false, timeout, polls: new Set() };
+  }
+
+  /** Makes the transaction's latest request the one that the call means, or says why it cannot. */
+  #joinOrOpen(transaction: Transaction, options: AcquireOptions): Failure | undefined {
+    const { key, mode = "exclusive", seq } = options;
+    const { row } = transaction;
+    const latest = row.request;
+    if (latest?.failure?.code === "deadlock") return latest.failure;
+    const isSame = latest?.key === key && latest.mode === mode;
+    if (seq !== undefined) {
+      if (latest?.seq === seq) return isSame ? undefined : failures.seqReused(latest);
+      if (row.seq !== undefined && seq <= row.seq) return failures.superseded(seq);
+    }
+    if (latest?.pending && !isSame) return failures.stillPending(latest);
+    const joins = isSame && (latest.pending || (seq === undefined && awaitsCollection(latest)));
+    const refusal = joins ? undefined : this.#open(transaction, key, mode, options);
+    if (!refusal && seq !== undefined) {
+      row.seq = seq;
+      (row.request as Request).seq = seq;
+    }
+    return refusal;
+  }
+
+  #open(transaction: Transaction, key: string, mode: Mode, options: AcquireOptions): Failure | undefined {
+    const { row } = transaction;
+    const before = transaction.holdOn(key);
+    if (before && covers(before.mode, mode)) {
+      row.request = { key, mode, before, collected: false };
+      return undefined;
+    }
+    if (!before && transaction.locks >= LIMITS.locksPerTransaction) return failures.TOO_MANY_LOCKS;
+    const forbidden = violation(transaction, key, mode);
+    if (forbidden) return forbidden;
+
+    const { timeoutMs, steal = false, cost = row.cost } = options;
+    row.cost = cost;
+    const pending = { since: this.#runtime.now, timeoutMs, steal, standing: this.#standingOf(transaction) };
+    const request: PendingRequest = { key, mode, before, pending, collected: false };
+    row.request = request;
+    this.#runtime.count("requests");
+    this.watch(transaction, request);
+    this.#claims.declare(transaction, key, before);
+    return undefined;
+  }
+
+  #standingOf({ row, locks }: Transaction): Standing {
+    const { handle: transaction, priority, startedAt, cost } = row;
+    const { detector, version: settingsVersion } = this.#context.settings();
+    return {
+      transaction,
+      priority,
+      startedAt,
+      locks,
+      cost,
+      policy: victimPolicyOf(detector),
+      settingsVersion,
+    };
+  }
+
+  #decide(transaction: Transaction, failure: Failure | undefined): void {
+    const request = transaction.row.request as Request;
+    const waiting = transaction.waiting as Waiting;
+    request.pending = undefined;
+    request.failure = failure;
+    transaction.waiting = undefined;
+    waiting.timeout?.cancel();
+    if (failure?.code === "lock_timeout") this.#runtime.count("timeouts");
+    this.#runtime.store(transaction.row);
+    this.#polls.decided(transaction, waiting);
+    this.#context.requestEnded(transaction.row.handle);
+  }
+}
+
+/** A grant needs no collecting: asking again for a held lock gives the same answer. */
+function awaitsCollection({ failure, collected }: Request): boolean {
+  return failure !== undefined && !collected;
+}

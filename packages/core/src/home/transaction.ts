@@ -1,0 +1,105 @@
+import type { Answer, TransactionInfo } from "../calls.ts";
+import { addTo } from "../collections.ts";
+import { type Hold, homeOf, type SiteName, type Stamp } from "../model.ts";
+import type { ClaimRow, Pending, Request, TransactionRow } from "../rows.ts";
+import type { Runtime } from "../runtime/runtime.ts";
+import type { Cancellable, Timer } from "../runtime/timers.ts";
+import type { CallId } from "../step.ts";
+
+/** The home's side of one transaction and one key. */
+export interface Claim {
+  readonly row: ClaimRow;
+  readonly site: SiteName;
+  repeat: Cancellable | undefined;
+}
+
+export type PendingRequest = Request & { readonly pending: Pending };
+
+/** What a pending request has in memory only. */
+export interface Waiting {
+  /** Whether the key's site has said that the request is in the queue. */
+  queued: boolean;
+  readonly timeout: Timer | undefined;
+  readonly polls: Set<Poll>;
+}
+
+/** An `acquire` call that awaits its answer. */
+export interface Poll {
+  readonly id: CallId;
+  readonly carriedBegin: boolean;
+  readonly timer: Timer;
+  /** Its `pollMs` is over: it waits only to hear that the request is queued. */
+  overdue: boolean;
+}
+
+/** A call whose effect is stored, and whose answer awaits the key's site, or every site if it has no key. */
+export interface Receipt {
+  readonly id: CallId;
+  readonly answer: Answer;
+  readonly key: string | undefined;
+  readonly patience: Timer;
+}
+
+/** A transaction at its home. */
+export class Transaction {
+  readonly row: TransactionRow;
+  readonly claims = new Map<string, Claim>();
+  /** Fires at `row.expiresAt`. */
+  readonly expiry: Timer;
+  waiting: Waiting | undefined;
+  receipts: Receipt[] | undefined;
+  readonly #runtime: Runtime;
+  readonly #holdsBySite = new Map<SiteName, number>();
+  #locks = 0;
+
+  constructor(runtime: Runtime, row: TransactionRow, expire: (transaction: Transaction) => void) {
+    this.#runtime = runtime;
+    this.row = row;
+    this.expiry = runtime.timer(() => expire(this)).set(row.expiresAt);
+  }
+
+  get locks(): number {
+    return this.#locks;
+  }
+
+  get holdsAt(): SiteName[] {
+    return [...this.#holdsBySite.keys()];
+  }
+
+  get pendingRequest(): PendingRequest | undefined {
+    return this.row.request?.pending ? (this.row.request as PendingRequest) : undefined;
+  }
+
+  get info(): TransactionInfo {
+    const { secret: id, handle, name, priority, leaseMs, startedAt } = this.row;
+    return { id, handle, home: homeOf(handle), name, priority, leaseMs, startedAt };
+  }
+
+  holdOn(key: string): Hold | null {
+    return this.claims.get(key)?.row.held ?? null;
+  }
+
+  /** Whether the request that the key's site knows by `version` still waits. */
+  waitsWith(version: Stamp): boolean {
+    const request = this.pendingRequest;
+    return request !== undefined && this.claims.get(request.key)?.row.version === version;
+  }
+
+  setHold(claim: Claim, held: Hold | null): void {
+    const change = Number(held !== null) - Number(claim.row.held !== null);
+    claim.row.held = held;
+    this.#locks += change;
+    addTo(this.#holdsBySite, claim.site, change);
+  }
+
+  /** Also stores the row, with whatever else changes in it during this step. */
+  expireIn(durationMs: number): void {
+    this.row.expiresAt = this.#runtime.now + durationMs;
+    this.expiry.set(this.row.expiresAt);
+    this.#runtime.store(this.row);
+  }
+
+  renew(): void {
+    this.expireIn(this.row.leaseMs);
+  }
+}

@@ -1,0 +1,74 @@
+/** What sites say to each other. Every message is safe to lose, repeat and reorder. */
+import type { ConfirmationMessage } from "./confirmation/suspicion.ts";
+import type { TraceMessage } from "./confirmation/trail.ts";
+import type { PairsMessage } from "./detectors/blocking-pairs/messages.ts";
+import type { PortMessage } from "./detectors/hierarchical/ports.ts";
+import type { LabelMessage } from "./detectors/labels/label.ts";
+import type { Handle, Hold, Mode, SiteName, Stamp, Standing } from "./model.ts";
+
+export interface Want {
+  readonly mode: Mode;
+  /** Refuse rather than queue. */
+  readonly try: boolean;
+  readonly steal: boolean;
+  readonly standing: Standing;
+  /** Where the transaction holds locks, and so where others can be waiting for it. */
+  readonly holdsAt: readonly SiteName[];
+}
+
+/**
+ * Home to key's site: all that a transaction now has and wants of one key. It states rather than
+ * commands, so the highest version is simply the truth. Holding and wanting nothing is a release.
+ */
+export interface ClaimMessage {
+  readonly kind: "claim";
+  readonly transaction: Handle;
+  readonly name: string | null;
+  readonly startedAt: number;
+  readonly key: string;
+  readonly version: Stamp;
+  readonly held: Hold | null;
+  readonly want?: Want;
+}
+
+/** Key's site to home: what became of a claim. `stale` asks for it again under a fresh version. */
+export interface StateMessage {
+  readonly kind: "state";
+  readonly transaction: Handle;
+  readonly key: string;
+  readonly version: Stamp;
+  readonly status: "settled" | "waiting" | "refused" | "stale";
+  readonly hold: Hold | null;
+}
+
+/** Key's site to a holder's home: someone steals the key. Only the home can end the holder. */
+export interface EvictMessage {
+  readonly kind: "evict";
+  readonly transaction: Handle;
+  readonly key: string;
+  readonly token: Stamp;
+}
+
+/** Key's site to a waiter's home, under `wait-die`: the request may not wait for the older `holder`. */
+export interface DieMessage {
+  readonly kind: "die";
+  readonly transaction: Handle;
+  readonly version: Stamp;
+  readonly holder: Handle;
+}
+
+/** Between the detectors of two sites. */
+export type DetectorMessage = LabelMessage | PortMessage | PairsMessage | TraceMessage;
+
+export type Message =
+  | ClaimMessage
+  | StateMessage
+  | EvictMessage
+  | DieMessage
+  | ConfirmationMessage
+  | (DetectorMessage & { readonly settingsVersion: number });
+
+/** Whether a message serves detection, rather than locking. */
+export function isDetection({ kind }: Pick<Message, "kind">): boolean {
+  return kind !== "claim" && kind !== "state" && kind !== "evict";
+}

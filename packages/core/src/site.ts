@@ -1,0 +1,181 @@
+import { Confirmations } from "./confirmation/confirmations.ts";
+import { testify } from "./confirmation/testimony.ts";
+import { Detection } from "./detectors/detection.ts";
+import { Home } from "./home/home.ts";
+import type { Message } from "./messages.ts";
+import type { DeadlockRecord, Handle, SiteName } from "./model.ts";
+import { placement } from "./placement.ts";
+import type { Row } from "./rows.ts";
+import { Runtime } from "./runtime/runtime.ts";
+import type { Settings } from "./settings.ts";
+import type { Event, Step } from "./step.ts";
+import { selectLocks, viewOf } from "./table/listing.ts";
+import type { Lock } from "./table/lock.ts";
+import { LockTable } from "./table/lock-table.ts";
+import { Steals } from "./table/steals.ts";
+import type { Gauges, LockQuery, LockView, Tallies, TransactionView } from "./views.ts";
+
+export interface SiteOptions {
+  readonly name: SiteName;
+  readonly settings: Settings;
+  /** All that earlier steps wrote, in any order. They are recovered in the first step. */
+  readonly rows: Iterable<Row>;
+}
+
+/**
+ * One site, as a state machine with no I/O, clock or randomness. `step.ts` states its host's duties.
+ *
+ *     calls ──▶ Home ──claim──▶ LockTable ──waits──▶ Detector ──suspicion──▶ Confirmations
+ *                ▲ ◀───state────┘   ▲                                           │
+ *                └──────────────────┴──── survey, check, verdict, overtake ─────┘
+ *
+ * Home, table and confirmation talk only by messages, so it is all the same to them which site they share.
+ */
+export class Site {
+  readonly #runtime: Runtime;
+  readonly #table: LockTable;
+  readonly #home: Home;
+  readonly #confirmations: Confirmations;
+  readonly #detection: Detection;
+  #settings: Settings;
+  #unrecovered: Row[] | undefined;
+
+  constructor({ name, settings, rows }: SiteOptions) {
+    const runtime = new Runtime(name);
+    this.#runtime = runtime;
+    this.#settings = settings;
+    this.#unrecovered = [...rows];
+    this.#table = new LockTable(runtime);
+    this.#home = new Home(runtime, {
+      siteOf: placement(settings.sites),
+      settings: () => this.#settings,
+      requestEnded: (transaction) => this.#detection.detector?.requestEnded?.(transaction),
+      transactionEnded: (transaction) => this.#detection.detector?.transactionEnded?.(transaction),
+    });
+    const { graph } = this.#table;
+    this.#confirmations = new Confirmations(runtime);
+    this.#detection = new Detection({ runtime, graph, home: this.#home }, this.#confirmations);
+    graph.observe(this.#detection);
+    graph.observe(new Steals(runtime));
+  }
+
+  step(events: readonly Event[], now: number): Step {
+    const runtime = this.#runtime;
+    runtime.now = now;
+    if (this.#unrecovered) this.#recover(this.#unrecovered);
+    // First, so that however late the host is, nothing is granted to a lease that has run out.
+    runtime.runDueTimers();
+    runtime.deliverToSelf(this.#receiveFromSelf);
+    for (const event of events) {
+      this.#handle(event);
+      runtime.deliverToSelf(this.#receiveFromSelf);
+    }
+    do this.#detection.detector?.flush?.();
+    while (runtime.deliverToSelf(this.#receiveFromSelf));
+    return runtime.takeStep();
+  }
+
+  locks(query: LockQuery): LockView[] {
+    const locks = query.contended ? this.#table.contended : this.#table.locks.values();
+    return selectLocks(locks, query).map((lock) => this.#viewOf(lock));
+  }
+
+  lock(key: string): LockView | undefined {
+    const lock = this.#table.locks.get(key);
+    return lock && this.#viewOf(lock);
+  }
+
+  /** A running transaction whose home is here. */
+  transaction(handle: Handle): TransactionView | undefined {
+    return this.#home.view(handle);
+  }
+
+  /** Those whose victim had its home here, newest first. */
+  deadlocks(): DeadlockRecord[] {
+    return this.#home.deadlocks.newestFirst();
+  }
+
+  gauges(): Gauges {
+    return {
+      transactions: this.#home.runningCount,
+      keys: this.#table.locks.size,
+      waiters: this.#table.waitCount,
+      parkedCalls: this.#home.parkedCalls,
+    };
+  }
+
+  /** What has been counted since the last call. */
+  takeTallies(): Tallies {
+    return this.#runtime.takeTallies();
+  }
+
+  #recover(rows: readonly Row[]): void {
+    this.#unrecovered = undefined;
+    const rowsOf = <Type extends Row["type"]>(type: Type): Extract<Row, { type: Type }>[] =>
+      rows.filter((row): row is Extract<Row, { type: Type }> => row.type === type);
+    const entries = rowsOf("entry");
+    for (const row of rowsOf("counter")) this.#runtime.recover(row);
+    this.#table.recover(entries, rowsOf("mark"));
+    this.#home.recover(rowsOf("transaction"), rowsOf("claim"), entries);
+    this.#home.deadlocks.recover(rowsOf("deadlock"));
+    this.#detection.start(this.#settings);
+  }
+
+  #handle(event: Event): void {
+    switch (event.type) {
+      case "call":
+        this.#home.call(event.id, event.call);
+        break;
+      case "message":
+        this.#receive(event.from, event.message);
+        break;
+      case "finding":
+        if (event.finding.settingsVersion !== this.#settings.version) break;
+        this.#detection.detector?.found?.(event.finding);
+        break;
+      case "settings":
+        if (event.settings.version <= this.#settings.version) break;
+        this.#settings = event.settings;
+        this.#detection.start(event.settings);
+        break;
+    }
+  }
+
+  readonly #receiveFromSelf = (message: Message): void => this.#receive(this.#runtime.site, message);
+
+  #receive(from: SiteName, message: Message): void {
+    switch (message.kind) {
+      case "claim":
+        this.#table.apply(message);
+        break;
+      case "state":
+        this.#home.hear(message);
+        break;
+      case "evict":
+        this.#home.evict(message);
+        break;
+      case "die":
+        // A late one must not fail a request after the namespace has moved to a detector.
+        if (this.#settings.detector.kind === "wait-die") this.#home.die(message);
+        break;
+      case "survey":
+      case "check":
+      case "verdict":
+      case "overtake": {
+        const testimony = testify(message, this.#runtime, this.#table, this.#home);
+        this.#runtime.send(from, { kind: "testimony", round: message.round, ...testimony });
+        break;
+      }
+      case "testimony":
+        this.#confirmations.hear(from, message);
+        break;
+      default:
+        if (message.settingsVersion !== this.#settings.version) break;
+        this.#detection.detector?.receive?.(from, message);
+    }
+  }
+
+  #viewOf(lock: Lock): LockView {
+    return viewOf(lock, this.#runtime.site, (waiter) => this.#detection.detector?.labelOf?.(waiter));
+  }
+}

@@ -1,0 +1,178 @@
+import { obtain } from "../collections.ts";
+import { LIMITS } from "../limits.ts";
+import type { ClaimMessage, StateMessage, Want } from "../messages.ts";
+import { covers, type Handle, type Hold, homeOf, type Mode, type SiteName, type Stamp } from "../model.ts";
+import { type EntryRow, type MarkRow, rowId, type Wait } from "../rows.ts";
+import type { Runtime } from "../runtime/runtime.ts";
+import { goesAhead, type Holder, Lock, type Waiter } from "./lock.ts";
+import { WaitGraph } from "./wait-graph.ts";
+
+/**
+ * The locks on a site's keys. It follows the claims of the homes, and decides only whose turn it is: it
+ * has no timer, and never frees a lock that the holder's home has not given up.
+ */
+export class LockTable {
+  readonly graph = new WaitGraph();
+  readonly #runtime: Runtime;
+  readonly #locks = new Map<string, Lock>();
+  readonly #contended = new Set<Lock>();
+  readonly #marks = new Map<SiteName, Stamp>();
+  #holdCount = 0;
+  #waitCount = 0;
+
+  constructor(runtime: Runtime) {
+    this.#runtime = runtime;
+  }
+
+  get locks(): ReadonlyMap<string, Lock> {
+    return this.#locks;
+  }
+
+  get contended(): ReadonlySet<Lock> {
+    return this.#contended;
+  }
+
+  get waitCount(): number {
+    return this.#waitCount;
+  }
+
+  recover(entries: readonly EntryRow[], marks: readonly MarkRow[]): void {
+    for (const { home, version } of marks) this.#marks.set(home, version);
+    for (const entry of entries) if (entry.hold) this.#hold(this.#lockOf(entry.key), entry, entry.hold);
+    const waiting = entries.flatMap((entry) => (entry.wait ? [{ entry, wait: entry.wait }] : []));
+    waiting.sort((one, other) => one.wait.stamp - other.wait.stamp);
+    for (const { entry, wait } of waiting) this.#enqueue(this.#lockOf(entry.key), entry, wait);
+  }
+
+  apply(claim: ClaimMessage): void {
+    const { transaction, key, version } = claim;
+    const lock = this.#locks.get(key);
+    const entry = lock?.holders.get(transaction) ?? lock?.waiter(transaction)?.entry;
+    if (entry) {
+      if (version > entry.version) this.#update(entry, claim);
+      else if (version === entry.version) this.#answer(entry, statusOf(entry, claim.want), entry.hold);
+    } else if (!claim.want) {
+      this.#raiseMark(claim);
+      this.#answer(claim, "settled", null);
+    } else if (version <= (this.#marks.get(homeOf(transaction)) ?? 0)) {
+      this.#answer(claim, "stale", null);
+    } else {
+      const { name, startedAt } = claim;
+      const id = rowId("e", this.#runtime.stamp());
+      this.#update(
+        { type: "entry", id, key, transaction, name, startedAt, version, hold: null, wait: null },
+        claim,
+      );
+    }
+  }
+
+  /** Serves a request that fits the holders and waits only for its turn. Says whether it still did. */
+  grantOutOfTurn(transaction: Handle, key: string, version: Stamp): boolean {
+    const waiter = this.#locks.get(key)?.waiter(transaction);
+    if (waiter?.version !== version || !waiter.lock.fits(transaction, waiter.mode)) return false;
+    this.#serve(waiter);
+    return true;
+  }
+
+  #update(entry: EntryRow, { version, held, want }: ClaimMessage): void {
+    const lock = this.#lockOf(entry.key);
+    const waiter = lock.waiter(entry.transaction);
+    if (waiter) this.#dequeue(waiter);
+    entry.version = version;
+    // A home can only keep or weaken what was granted. That also undoes a grant which it no longer wants.
+    if (entry.hold && held) entry.hold = held;
+    else if (entry.hold) this.#free(lock, entry);
+    while (lock.head && lock.fits(lock.head.transaction, lock.head.mode)) this.#serve(lock.head);
+    if (want) this.#ask(lock, entry, want);
+
+    if (entry.hold || entry.wait) {
+      this.#runtime.store(entry);
+    } else {
+      this.#runtime.erase(entry);
+      this.#raiseMark(entry);
+      if (lock.holders.size === 0) this.#locks.delete(lock.key);
+    }
+    this.#answer(entry, statusOf(entry, want), entry.hold);
+  }
+
+  #ask(lock: Lock, entry: EntryRow, want: Want): void {
+    const runtime = this.#runtime;
+    for (const site of want.holdsAt) if (site !== runtime.site) runtime.countTraffic(site);
+    if (!entry.hold && this.#holdCount + this.#waitCount >= LIMITS.locksPerSite) return;
+    const hasTurn = lock.queueLength === 0 || goesAhead(entry, want);
+    if (hasTurn && lock.fits(entry.transaction, want.mode)) {
+      this.#grant(lock, entry, want.mode);
+    } else if (!want.try && lock.queueLength < LIMITS.waitersPerKey) {
+      runtime.count("waits");
+      this.#enqueue(lock, entry, { ...want, stamp: runtime.stamp(), since: runtime.now });
+    }
+  }
+
+  #serve(waiter: Waiter): void {
+    const { lock, entry, mode } = waiter;
+    this.#dequeue(waiter);
+    this.#grant(lock, entry, mode);
+    this.#runtime.store(entry);
+    this.#answer(entry, "settled", entry.hold);
+  }
+
+  #grant(lock: Lock, entry: EntryRow, mode: Mode): void {
+    this.#runtime.count("grants");
+    this.#hold(lock, entry, { mode, token: this.#runtime.stamp() });
+  }
+
+  #hold(lock: Lock, entry: EntryRow, hold: Hold): void {
+    const isUpgrade = lock.holders.has(entry.transaction);
+    if (!isUpgrade) this.#holdCount++;
+    entry.hold = hold;
+    lock.holders.set(entry.transaction, entry as Holder);
+    this.graph.addHold(lock, entry as Holder, isUpgrade);
+  }
+
+  #free(lock: Lock, entry: EntryRow): void {
+    this.#holdCount--;
+    entry.hold = null;
+    lock.holders.delete(entry.transaction);
+    this.graph.removeHold(lock, entry.transaction);
+  }
+
+  #enqueue(lock: Lock, entry: EntryRow, wait: Wait): void {
+    const waiter: Waiter = { ...wait, transaction: entry.transaction, version: entry.version, entry, lock };
+    this.#waitCount++;
+    entry.wait = wait;
+    lock.enqueue(waiter);
+    this.#contended.add(lock);
+    this.graph.addWait(waiter);
+  }
+
+  #dequeue(waiter: Waiter): void {
+    const { lock, entry } = waiter;
+    this.#waitCount--;
+    entry.wait = null;
+    lock.dequeue(waiter);
+    if (lock.queueLength === 0) this.#contended.delete(lock);
+    this.graph.removeWait(waiter);
+  }
+
+  #lockOf(key: string): Lock {
+    return obtain(this.#locks, key, () => new Lock(key));
+  }
+
+  #raiseMark({ transaction, version }: Claimant): void {
+    const home = homeOf(transaction);
+    if (home === this.#runtime.site || version <= (this.#marks.get(home) ?? 0)) return;
+    this.#marks.set(home, version);
+    this.#runtime.store({ type: "mark", id: `m${home}`, home, version });
+  }
+
+  #answer({ transaction, key, version }: Claimant, status: StateMessage["status"], hold: Hold | null): void {
+    this.#runtime.send(homeOf(transaction), { kind: "state", transaction, key, version, status, hold });
+  }
+}
+
+type Claimant = Pick<ClaimMessage, "transaction" | "key" | "version">;
+
+function statusOf({ hold, wait }: EntryRow, want: Want | undefined): StateMessage["status"] {
+  if (wait) return "waiting";
+  return !want || (hold && covers(hold.mode, want.mode)) ? "settled" : "refused";
+}

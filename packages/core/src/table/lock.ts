@@ -1,0 +1,81 @@
+import type { Handle, Hold, Mode, Stamp } from "../model.ts";
+import type { EntryRow, Wait } from "../rows.ts";
+
+export type Holder = EntryRow & { readonly hold: Hold };
+
+/** One wait, from joining the queue to leaving it. The transaction's next wait is another object. */
+export interface Waiter extends Wait {
+  readonly transaction: Handle;
+  /** Of the claim that asked. A transaction's later waits have higher versions. */
+  readonly version: Stamp;
+  readonly entry: EntryRow;
+  readonly lock: Lock;
+}
+
+/** The holders and the queue of one key. */
+export class Lock {
+  readonly key: string;
+  readonly holders = new Map<Handle, Holder>();
+  /** Upgrades and steals. Both lanes are made on demand, for most locks never see a waiter. */
+  #ahead: Map<Handle, Waiter> | undefined;
+  #behind: Map<Handle, Waiter> | undefined;
+
+  constructor(key: string) {
+    this.key = key;
+  }
+
+  get queueLength(): number {
+    return (this.#ahead?.size ?? 0) + (this.#behind?.size ?? 0);
+  }
+
+  get head(): Waiter | undefined {
+    return this.#ahead?.values().next().value ?? this.#behind?.values().next().value;
+  }
+
+  /** In the order they will be served. */
+  *waiters(): Generator<Waiter> {
+    if (this.#ahead) yield* this.#ahead.values();
+    if (this.#behind) yield* this.#behind.values();
+  }
+
+  waiter(transaction: Handle): Waiter | undefined {
+    return this.#ahead?.get(transaction) ?? this.#behind?.get(transaction);
+  }
+
+  /** Whether the request is compatible with the other holders, whatever the queue. */
+  fits(transaction: Handle, mode: Mode): boolean {
+    if (this.holders.size === (this.holders.has(transaction) ? 1 : 0)) return true;
+    return mode === "shared" && this.holders.values().next().value?.hold.mode === "shared";
+  }
+
+  enqueue(waiter: Waiter): void {
+    if (goesAhead(waiter.entry, waiter)) {
+      this.#ahead ??= new Map();
+      this.#ahead.set(waiter.transaction, waiter);
+    } else {
+      this.#behind ??= new Map();
+      this.#behind.set(waiter.transaction, waiter);
+    }
+  }
+
+  dequeue({ transaction }: Waiter): void {
+    if (!this.#ahead?.delete(transaction)) this.#behind?.delete(transaction);
+  }
+}
+
+/** An upgrade behind a writer would wait for someone who waits for it. */
+export function goesAhead(entry: EntryRow, want: { readonly steal: boolean }): boolean {
+  return want.steal || entry.hold !== null;
+}
+
+/** Whom a waiter waits for: every other holder of its key, and never another waiter. */
+export function* blockersOf(waiter: Waiter): Generator<Holder> {
+  for (const holder of waiter.lock.holders.values()) {
+    if (holder.transaction !== waiter.transaction) yield holder;
+  }
+}
+
+/** The stamp with which the edge from `waiter` to `holder` came to be. */
+export function edgeStamp(waiter: Waiter, holder: Holder): Stamp {
+  return Math.max(waiter.stamp, holder.hold.token);
+}
