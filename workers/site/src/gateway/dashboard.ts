@@ -28,7 +28,7 @@ for (const asset of assets) {
       "cache-control": "no-cache",
       "content-security-policy": POLICY,
       "x-content-type-options": "nosniff",
-      "referrer-policy": "no-referrer",
+      "referrer-policy": "same-origin",
     }),
   );
 }

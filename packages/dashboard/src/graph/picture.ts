@@ -1,0 +1,31 @@
+import type { SiteName } from "@unknot/core";
+
+export type Tone = "running" | "waiting" | "cycle" | "crowd";
+
+export interface PictureNode {
+  readonly id: string;
+  readonly site: SiteName;
+  readonly title: string;
+  readonly detail: string;
+  /** Its public label, or whatever else the detector knows of it. */
+  readonly badge?: string;
+  readonly tone: Tone;
+  readonly marked?: boolean;
+}
+
+export interface PictureEdge {
+  readonly from: string;
+  readonly to: string;
+  /** A hidden edge keeps its room, so that nothing moves when it appears. */
+  readonly tone: "plain" | "marked" | "cycle" | "hidden";
+}
+
+/** A wait-for graph that is small enough to draw. An edge leads from a waiter to a holder. */
+export interface Picture {
+  readonly nodes: readonly PictureNode[];
+  readonly edges: readonly PictureEdge[];
+}
+
+export function labelText(counter: number, owner: string): string {
+  return `label ${counter} · ${owner}`;
+}

@@ -1,0 +1,81 @@
+import { type Admin, UnknotError } from "@unknot/client/admin";
+import type { ComponentChildren, VNode } from "preact";
+import { useContext, useEffect, useRef, useState } from "preact/hooks";
+import { clockTime } from "./format.ts";
+import { Text } from "./parts/text.tsx";
+import { adminOf, SessionContext } from "./session.ts";
+
+const REFRESH_MS = 2_000;
+
+export interface Reading<Value> {
+  readonly value: Value;
+  readonly at: number;
+  readonly tookMs: number;
+}
+
+export interface Polled<Value> {
+  /** The last good one. It outlasts a failure, which is when it is needed most. */
+  readonly reading?: Reading<Value>;
+  readonly error?: Error;
+}
+
+/**
+ * Reads now and whenever `inputs` change, then again a while after each answer, so that a slow cluster is
+ * asked less. A paused page and a hidden tab ask nothing more, which lets the objects hibernate.
+ */
+export function usePoll<Value>(
+  read: (admin: Admin) => Promise<Value>,
+  inputs: readonly unknown[] = [],
+): Polled<Value> {
+  const { namespace, token, paused, askForToken } = useContext(SessionContext);
+  const [polled, setPolled] = useState<Polled<Value>>({});
+  const isPaused = useRef(paused);
+  isPaused.current = paused;
+
+  useEffect(() => {
+    let isCurrent = true;
+    let timer: number | undefined;
+    const poll = async (isRefresh: boolean): Promise<void> => {
+      const isWanted = (): boolean => isCurrent && !(isRefresh && (isPaused.current || document.hidden));
+      const start = performance.now();
+      try {
+        if (!isWanted()) return;
+        const value = await read(adminOf(namespace, token));
+        const reading = { value, at: Date.now(), tookMs: performance.now() - start };
+        if (isWanted()) setPolled({ reading });
+      } catch (error) {
+        if (!isWanted()) return;
+        if (error instanceof UnknotError && error.code === "unauthorized") askForToken(error.message);
+        else setPolled(({ reading }) => ({ reading, error: error as Error }));
+      } finally {
+        if (isCurrent) timer = setTimeout(poll, REFRESH_MS, true);
+      }
+    };
+    void poll(false);
+    return () => {
+      isCurrent = false;
+      clearTimeout(timer);
+    };
+  }, [namespace, token, ...inputs]);
+  return polled;
+}
+
+interface LiveProps<Value> {
+  readonly polled: Polled<Value>;
+  readonly children: (reading: Reading<Value>) => ComponentChildren;
+}
+
+/** Shows a reading, and says so when it is stale. */
+export function Live<Value>({ polled: { reading, error }, children }: LiveProps<Value>): VNode {
+  return (
+    <>
+      {error && (
+        <p class="notice" role="alert">
+          <Text value={error.message} />
+          {reading && ` What follows is from ${clockTime(reading.at)}.`}
+        </p>
+      )}
+      {reading ? children(reading) : !error && <p class="empty">Loading…</p>}
+    </>
+  );
+}

@@ -1,0 +1,105 @@
+import type { DetectorSettings } from "@unknot/core";
+import type { Histogram, SiteStats, Stats } from "@unknot/protocol";
+import type { VNode } from "preact";
+import { count, duration, plural, sum } from "../format.ts";
+import { Live, usePoll } from "../live.tsx";
+import { Bars } from "../parts/bars.tsx";
+import { Hierarchy } from "../parts/hierarchy.tsx";
+import { Empty, Facts, Panel, Table } from "../parts/panel.tsx";
+
+const SITE_FIGURES: Readonly<Record<string, (site: SiteStats) => number>> = {
+  Transactions: (site) => site.gauges.transactions,
+  Keys: (site) => site.gauges.keys,
+  Waiting: (site) => site.gauges.waiters,
+  Grants: (site) => site.counts.grants,
+  Timeouts: (site) => site.counts.timeouts,
+  "Leases expired": (site) => site.counts.expiries,
+  Deadlocks: (site) => site.counts.deadlocks,
+  "Messages sent": (site) => sum(Object.values(site.messages)),
+  "Rows written": (site) => site.usage.rowsWritten,
+};
+
+export function ClusterView(): VNode {
+  const polled = usePoll((admin) => Promise.all([admin.settings(), admin.stats()]));
+  return (
+    <Live polled={polled}>
+      {({ value: [settings, stats], tookMs }) => (
+        <>
+          <div class="thirds">
+            <Detection detector={settings.detector} stats={stats} />
+            <Messages messages={stats.messages} />
+            <Latency histograms={Object.values(stats.sites).map((site) => site.victimWait)} />
+          </div>
+          <Panel
+            title="Sites"
+            hint={`The first three figures are of now, the rest are totals. Reading them all took ${duration(tookMs)}.`}
+          >
+            <Table class="figures" columns={["Site", ...Object.keys(SITE_FIGURES)]}>
+              {settings.sites.map(({ name, locationHint }) => (
+                <tr key={name}>
+                  <th scope="row">
+                    {name} {locationHint && <span class="tag">{locationHint}</span>}
+                  </th>
+                  {Object.entries(SITE_FIGURES).map(([column, figure]) => (
+                    <td key={column}>{count(figure(stats.sites[name] as SiteStats))}</td>
+                  ))}
+                </tr>
+              ))}
+            </Table>
+          </Panel>
+        </>
+      )}
+    </Live>
+  );
+}
+
+function Detection({ detector, stats }: { detector: DetectorSettings; stats: Stats }): VNode {
+  const total = (name: keyof SiteStats["counts"]): string =>
+    count(sum(Object.values(stats.sites).map((site) => site.counts[name])));
+  const remark = (name: string, kind: string): string => {
+    if (kind === "site") return "";
+    const coordinator = stats.coordinators[name];
+    return coordinator ? plural(coordinator.received, "report") : "does not answer";
+  };
+  return (
+    <Panel title="Detection">
+      <Facts
+        class="facts"
+        facts={{
+          Detector: detector.kind,
+          ...("victim" in detector && { Victim: detector.victim }),
+          ...("reporting" in detector && { Reporting: detector.reporting.mode }),
+          Suspicions: total("suspicions"),
+          Refuted: total("refutations"),
+          "Granted out of turn": total("outOfTurn"),
+        }}
+      />
+      {detector.kind === "hierarchical" && <Hierarchy tree={detector.tree} remark={remark} />}
+    </Panel>
+  );
+}
+
+function Messages({ messages }: Pick<Stats, "messages">): VNode {
+  const rows = Object.entries(messages).sort(([, one], [, other]) => other - one);
+  return (
+    <Panel title="Messages" hint="Between objects, by kind.">
+      {rows.length > 0 ? <Bars rows={rows} /> : <Empty title="None so far" />}
+    </Panel>
+  );
+}
+
+function Latency({ histograms }: { histograms: readonly Histogram[] }): VNode {
+  const bounds = histograms[0]?.boundsMs ?? [];
+  const names = [...bounds.map((bound) => `≤ ${duration(bound)}`), "longer"];
+  const counts = names.map((_, index) => sum(histograms.map((histogram) => histogram.counts[index] ?? 0)));
+  const victims = sum(counts);
+  const mean = duration(sum(histograms.map((histogram) => histogram.sumMs)) / victims);
+  const rows = names
+    .map((name, index) => [name, counts[index] as number] as const)
+    .slice(Math.max(0, counts.findIndex(Boolean) - 1), counts.findLastIndex(Boolean) + 2);
+  return (
+    <Panel title="Latency" hint={`How long victims waited${victims > 0 ? `: ${mean} on average` : ""}.`}>
+      {victims > 0 ? <Bars rows={rows} /> : <Empty title="No victim so far" />}
+    </Panel>
+  );
+}

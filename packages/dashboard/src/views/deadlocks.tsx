@@ -1,0 +1,73 @@
+import type { DeadlockRecord } from "@unknot/core";
+
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { clockTime, count, duration, plural } from "../format.ts";
+import { Live, usePoll } from "../live.tsx";
+import { Empty, Panel, Table } from "../parts/panel.tsx";
+import { Key, ModeTag, Who } from "../parts/text.tsx";
+
+const MEMBERS_AT_FIRST = 6;
+
+export function DeadlocksView(): VNode {
+  const polled = usePoll((admin) => admin.deadlocks());
+  return (
+    <Panel
+      title="Recent deadlocks"
+      hint="In a cycle each wants what the next one holds, and the last what the first holds."
+    >
+      <Live polled={polled}>
+        {({ value: deadlocks, at }) =>
+          deadlocks.length === 0 ? (
+            <Empty title="No deadlock so far" />
+          ) : (
+            <Table class="deadlocks" columns={["When", "Cycle", "Found at", "Victim waited"]}>
+              {deadlocks.map((deadlock) => (
+                <Row key={`${deadlock.victim} ${deadlock.at}`} deadlock={deadlock} now={at} />
+              ))}
+            </Table>
+          )
+        }
+      </Live>
+    </Panel>
+  );
+}
+
+function Row({ deadlock, now }: { deadlock: DeadlockRecord; now: number }): VNode {
+  const { at, cycle, length, victim, foundAt, detector, waitedMs } = deadlock;
+  const [isOpen, setOpen] = useState(false);
+  return (
+    <tr>
+      <th scope="row">
+        <time dateTime={new Date(at).toISOString()} title={new Date(at).toISOString()}>
+          {clockTime(at)}
+        </time>
+        <small>{duration(now - at)} ago</small>
+      </th>
+      <td>
+        <ol class="parties">
+          {(isOpen ? cycle : cycle.slice(0, MEMBERS_AT_FIRST)).map((member) => (
+            <li key={member.transaction}>
+              <Who party={member} /> <span class="muted">wants</span> <Key value={member.key} />{" "}
+              <span class="muted">at {member.site}</span> <ModeTag mode={member.mode} />
+              {member.transaction === victim && <span class="tag victim">victim</span>}
+            </li>
+          ))}
+        </ol>
+        {isOpen && length > cycle.length && (
+          <small>{plural(length - cycle.length, "more member")}, not kept</small>
+        )}
+        {cycle.length > MEMBERS_AT_FIRST && (
+          <button type="button" class="link muted" aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
+            {isOpen ? "fewer" : `${count(length - MEMBERS_AT_FIRST)} more`}
+          </button>
+        )}
+      </td>
+      <td>
+        {foundAt}
+        <small>{detector}</small>
+      </td>
+      <td>{duration(waitedMs)}</td>
+    </tr>
+  );
+}
