@@ -1,5 +1,6 @@
-import { Admin } from "@unknot/client/admin";
-import { Command, Option } from "commander";
+import { Admin, UnknotError } from "@unknot/client/admin";
+import { Command, InvalidArgumentError, Option } from "commander";
+import { printable } from "./terminal.ts";
 
 export interface ConnectionOptions {
   readonly url: string;
@@ -29,4 +30,31 @@ export function accessOf({ namespace }: ConnectionOptions): { namespace?: string
 
 export function adminOf(options: ConnectionOptions): Admin {
   return new Admin(options.url, accessOf(options));
+}
+
+/** Wraps a command's action, so that a failure is one safe line on stderr: JSON, under `--json`. */
+export function reported<Given extends unknown[]>(
+  action: (...given: Given) => Promise<void>,
+): (this: Command, ...given: Given) => Promise<void> {
+  return async function (...given) {
+    try {
+      await action(...given);
+    } catch (error) {
+      reportFailure(error, this.opts().json);
+      process.exitCode = 1;
+    }
+  };
+}
+
+export function reportFailure(error: unknown, json: boolean | undefined): void {
+  const code = error instanceof UnknotError ? error.code : "invalid_request";
+  const cause = error instanceof Error ? error.message : String(error);
+  const message = code === "unauthorized" ? `${cause} This command reads it from UNKNOT_TOKEN.` : cause;
+  console.error(printable(json ? JSON.stringify({ error: { code, message } }) : `unknot: ${message}`));
+}
+
+/** Parses a flag's value. */
+export function wholeNumber(text: string): number {
+  if (/^\d{1,15}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("It must be a whole number, at least 0.");
 }

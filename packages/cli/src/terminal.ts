@@ -21,9 +21,9 @@ export function quoted(text: string): string {
   return /^[^\s"\\]+$/.test(text) && printable(text) === text ? text : printable(JSON.stringify(text));
 }
 
-/** Prints each argument as one line. */
-export function print(...lines: readonly string[]): void {
-  console.log(lines.map(printable).join("\n"));
+/** Prints each string as one line. A list may be longer than a call can have arguments. */
+export function print(...lines: readonly (string | readonly string[])[]): void {
+  console.log(lines.flat().map(printable).join("\n"));
 }
 
 /** Parses back to `value`, and is as safe to look at as `print`. */

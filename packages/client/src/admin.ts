@@ -70,6 +70,11 @@ export class Admin {
     return this.#ask("PUT", "", change);
   }
 
+  /** Fails with `namespace_in_use` while it has transactions, unless forced. */
+  async deleteNamespace({ force = false }: { readonly force?: boolean } = {}): Promise<void> {
+    await this.#ask("DELETE", `?force=${force}`);
+  }
+
   /** Every key that is held or waited for, in order, fetched a page at a time. */
   async *locks({ prefix = "", contended = false }: LockFilter = {}): AsyncGenerator<LockView> {
     const path = `/locks?prefix=${encodeURIComponent(prefix)}&contended=${contended}`;

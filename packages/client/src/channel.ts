@@ -215,6 +215,8 @@ export class Channel {
     const call = this.#calls.get(item.ref as number);
     if (!call) return;
     if ("result" in item) this.#succeed(call, item.result);
+    // The token that opened the socket has expired, but the client may have a newer one by now.
+    else if (item.error.code === "unauthorized") this.#dropSocket();
     else this.#fail(call, errorOf(item.error));
   }
 

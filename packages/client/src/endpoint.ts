@@ -13,8 +13,8 @@ export type Target = string | URL | ServiceBinding;
 export interface EndpointOptions {
   /** Default: `default`. */
   readonly namespace?: string | undefined;
-  /** The bearer token, if the cluster needs one. */
-  readonly token?: string | undefined;
+  /** The bearer token, if the cluster needs one. A function is asked anew for each connection. */
+  readonly token?: string | (() => string) | undefined;
 }
 
 /** What is common to the standard WebSocket and the one that a service binding hands back. */
@@ -40,20 +40,15 @@ export class Endpoint {
   readonly description: string;
   readonly #base: string;
   readonly #binding: ServiceBinding | undefined;
-  readonly #token: string | undefined;
-  readonly #headers: Record<string, string>;
+  readonly #token: () => string | undefined;
 
   constructor(target: Target, { namespace = "default", token }: EndpointOptions) {
     if (typeof namespace !== "string" || !NAME_PATTERN.test(namespace)) {
       throw new TypeError('namespace must be 1 to 64 letters, digits, "_" or "-", first a letter or digit.');
     }
-    // Checked here, because fetch would quote the token in its own complaint.
-    if (token !== undefined && (typeof token !== "string" || !/^[ -~]*$/.test(token))) {
-      throw new TypeError("token must be a string of printable ASCII, with no line break.");
-    }
     this.namespace = namespace;
-    this.#token = token || undefined;
-    this.#headers = token ? { authorization: `Bearer ${token}` } : {};
+    this.#token = typeof token === "function" ? () => checked(token()) : () => checked(token);
+    if (typeof token !== "function") checked(token);
     this.#binding =
       typeof (target as ServiceBinding)?.fetch === "function" ? (target as ServiceBinding) : undefined;
     this.#base = this.#binding ? BINDING_ORIGIN : baseOf(target);
@@ -62,15 +57,9 @@ export class Endpoint {
 
   /** One attempt. Whatever is not an answer of Unknot's is thrown as `unavailable`. */
   async request<Answer>(method: string, path: string, body: unknown, signal: AbortSignal): Promise<Answer> {
-    const init =
-      body === undefined
-        ? { method, signal, headers: this.#headers }
-        : {
-            method,
-            signal,
-            headers: { ...this.#headers, "content-type": "application/json" },
-            body: JSON.stringify(body),
-          };
+    const headers = headersOf(this.#token());
+    if (body !== undefined) headers["content-type"] = "application/json";
+    const init = { method, signal, headers, body: JSON.stringify(body) };
     let status: number;
     let text: string;
     try {
@@ -101,14 +90,17 @@ export class Endpoint {
       socket.addEventListener("close", () => listener.closed());
       socket.addEventListener("error", () => listener.closed());
     };
+    const token = this.#token();
     if (!this.#binding) {
-      const bearer = this.#token ? [BEARER_PROTOCOL_PREFIX + toBase64Url(this.#token)] : [];
+      const bearer = token ? [BEARER_PROTOCOL_PREFIX + toBase64Url(token)] : [];
       const socket = new WebSocket(url.replace(/^http/, "ws"), [SOCKET_PROTOCOL, ...bearer]) as Socket;
       listen(socket);
       socket.addEventListener("open", () => listener.opened());
       return socket;
     }
-    const response = await this.#binding.fetch(url, { headers: { ...this.#headers, upgrade: "websocket" } });
+    const response = await this.#binding.fetch(url, {
+      headers: { ...headersOf(token), upgrade: "websocket" },
+    });
     const { webSocket } = response as { webSocket?: Socket & { accept(): void } };
     if (!webSocket) throw this.unreachable(`it answered HTTP ${response.status} to a WebSocket`);
     listen(webSocket);
@@ -116,6 +108,16 @@ export class Endpoint {
     listener.opened();
     return webSocket;
   }
+}
+
+/** Left to `fetch`, a bad token would be quoted in its complaint. */
+function checked(token: unknown): string | undefined {
+  if (token === undefined || (typeof token === "string" && /^[ -~]*$/.test(token))) return token;
+  throw new TypeError("token must be a string of printable ASCII, with no line break.");
+}
+
+function headersOf(token: string | undefined): Record<string, string> {
+  return token ? { authorization: `Bearer ${token}` } : {};
 }
 
 function baseOf(target: unknown): string {

@@ -1,0 +1,38 @@
+import type { DeadlockRecord } from "@unknot/core";
+import type { Command } from "commander";
+import { adminOf, type ConnectionOptions, namespacedCommand, reported, wholeNumber } from "../connection.ts";
+import { duration, print, printJson, quoted, table, who } from "../terminal.ts";
+
+export function deadlocksCommand(): Command {
+  return namespacedCommand("deadlocks")
+    .description("show the recent deadlocks, newest first, each with its cycle and victim")
+    .option("--limit <count>", "how many to show", wholeNumber, 20)
+    .action(reported(listDeadlocks));
+}
+
+async function listDeadlocks(options: ConnectionOptions & { readonly limit: number }): Promise<void> {
+  const all = await adminOf(options).deadlocks();
+  const deadlocks = all.slice(0, options.limit);
+  if (options.json) printJson({ deadlocks });
+  else if (all.length === 0) print("No recent deadlock.");
+  else {
+    const more = all.length - deadlocks.length;
+    const blocks = [...deadlocks.map(linesOf), ...(more > 0 ? [[`And ${more} more; raise --limit.`]] : [])];
+    print(blocks.flatMap((block) => ["", ...block]).slice(1));
+  }
+}
+
+function linesOf({ at, cycle, length, victim, detector, foundAt, waitedMs }: DeadlockRecord): string[] {
+  const members = cycle.map((member) => [
+    member.transaction === victim ? "  victim" : "",
+    who(member),
+    `waits for ${quoted(member.key)}`,
+    `${member.mode}, at ${member.site}`,
+  ]);
+  const told = `victim told after ${duration(waitedMs)}`;
+  return [
+    `${new Date(at).toISOString()}  cycle of ${length}, found by ${detector} at ${foundAt}, ${told}`,
+    ...table(members),
+    ...(length > cycle.length ? [`  and ${length - cycle.length} more`] : []),
+  ];
+}

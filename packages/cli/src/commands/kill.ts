@@ -1,0 +1,22 @@
+import type { Command } from "commander";
+import { adminOf, type ConnectionOptions, namespacedCommand, reported } from "../connection.ts";
+import { print, printJson, who } from "../terminal.ts";
+
+export function killCommand(): Command {
+  return namespacedCommand("kill")
+    .description("end a transaction and free its locks")
+    .argument("<handle>", "from `unknot locks` or `unknot why`")
+    .addHelpText(
+      "after",
+      "Its client works on until its next renewal; until then only fencing tokens keep it out.",
+    )
+    .action(reported(kill));
+}
+
+async function kill(handle: string, options: ConnectionOptions): Promise<void> {
+  const admin = adminOf(options);
+  const killed = await admin.transaction(handle);
+  await admin.kill(handle);
+  if (options.json) printJson({ killed });
+  else print(`Ended ${who(killed)}, which held ${killed.locks} ${killed.locks === 1 ? "lock" : "locks"}.`);
+}

@@ -1,0 +1,99 @@
+import { hostname } from "node:os";
+import { connect, type Grant, LeaseLostError, LockTimeoutError } from "@unknot/client";
+import { type Command, Option } from "commander";
+import {
+  accessOf,
+  type ConnectionOptions,
+  namespacedCommand,
+  reportFailure,
+  wholeNumber,
+} from "../connection.ts";
+import { printable, quoted } from "../terminal.ts";
+import { exitCodeOf, PASSED_SIGNALS, RunningCommand } from "./run-process.ts";
+
+/** The first two are from sysexits.h, and the last is what `timeout` and `env` use for their own failures. */
+const EXIT = { notGranted: 75, leaseLost: 76, failed: 125 } as const;
+
+interface Options extends ConnectionOptions {
+  readonly shared?: boolean;
+  readonly try?: boolean;
+  readonly timeoutMs?: number;
+  readonly leaseMs?: number;
+  readonly graceMs: number;
+  readonly name?: string;
+}
+
+const HELP = `
+The command finds the key in UNKNOT_KEY, and the fencing token in UNKNOT_FENCING_TOKEN.
+Signals are passed on to it. If the lease is lost it gets SIGTERM, then SIGKILL.
+With --json, events go to stderr, one on a line; stdout is the command's.
+
+Exit code: the command's, or 128 + the signal that ended it; or else
+  ${EXIT.notGranted}   the lock was not free in time
+  ${EXIT.leaseLost}   the lease was lost
+  ${EXIT.failed}  the lock could not be asked for
+  126  the command could not be run
+  127  the command was not found
+
+Example:
+  unknot run nightly-report --try -- ./report.sh --all`;
+
+export function runCommand(): Command {
+  return namespacedCommand("run")
+    .description("run a command under a lock, as flock does")
+    .usage("[options] <key> -- <command> [arguments...]")
+    .argument("<key>", "the lock to hold")
+    .argument("<command...>", "the program and its arguments; no shell reads them")
+    .option("-s, --shared", "take a shared lock")
+    .addOption(new Option("--try", "fail at once if the lock is not free").conflicts("timeoutMs"))
+    .option("--timeout-ms <ms>", "fail if the lock is not free within this time", wholeNumber)
+    .option("--lease-ms <ms>", "how long the lock outlives this process (default: 30000)", wholeNumber)
+    .option("--grace-ms <ms>", "the time between SIGTERM and SIGKILL", wholeNumber, 2_000)
+    .option("--name <text>", "shown in listings (default: host and process id)")
+    .addHelpText("after", HELP)
+    .action(async (key: string, words: string[], options: Options) => {
+      process.exitCode = await run(key, words, options);
+    });
+}
+
+async function run(key: string, words: readonly string[], options: Options): Promise<number> {
+  const interrupted = new AbortController();
+  let command: RunningCommand | undefined;
+  const onSignal = (signal: NodeJS.Signals): void =>
+    command ? command.pass(signal) : interrupted.abort(signal);
+  const tell = (event: object): void => {
+    if (options.json) console.error(printable(JSON.stringify({ ...event, key })));
+  };
+  const underLock = async ({ token, signal: lost }: Grant): Promise<number> => {
+    interrupted.signal.throwIfAborted();
+    tell({ event: "granted", token });
+    const started = new RunningCommand(words, { UNKNOT_KEY: key, UNKNOT_FENCING_TOKEN: String(token) });
+    command = started;
+    lost.addEventListener("abort", () => started.stop(options.graceMs));
+    const { exitCode, failure } = await started.finished;
+    if (failure) reportFailure(`Cannot run ${quoted(words[0] ?? "")}: ${failure}.`, options.json);
+    tell({ event: "exited", exitCode });
+    return exitCode;
+  };
+
+  for (const signal of PASSED_SIGNALS) process.on(signal, onSignal);
+  try {
+    await using client = connect(options.url, accessOf(options));
+    return await client.withLock(key, underLock, {
+      mode: options.shared ? "shared" : "exclusive",
+      timeoutMs: options.try ? 0 : options.timeoutMs,
+      leaseMs: options.leaseMs,
+      name: options.name ?? `${hostname().slice(0, 64)}:${process.pid}`,
+      signal: interrupted.signal,
+      retries: Number.POSITIVE_INFINITY,
+      onWait: options.json ? () => tell({ event: "waiting" }) : undefined,
+    });
+  } catch (error) {
+    if (interrupted.signal.aborted) return exitCodeOf(interrupted.signal.reason);
+    reportFailure(error, options.json);
+    if (error instanceof LockTimeoutError) return EXIT.notGranted;
+    return error instanceof LeaseLostError ? EXIT.leaseLost : EXIT.failed;
+  } finally {
+    for (const signal of PASSED_SIGNALS) process.off(signal, onSignal);
+  }
+}

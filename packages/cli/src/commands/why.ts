@@ -1,0 +1,95 @@
+import { type Admin, UnknotError } from "@unknot/client/admin";
+import type { Handle, LockView, TransactionView } from "@unknot/core";
+import type { Command } from "commander";
+import { adminOf, type ConnectionOptions, namespacedCommand, reported } from "../connection.ts";
+import { duration, print, printJson, quoted, who } from "../terminal.ts";
+
+/** Each costs a request, and nobody reads a longer answer. */
+const TRANSACTIONS_FOLLOWED = 500;
+const DEEPEST_INDENT = 16;
+
+/** The part of the wait-for graph that lies behind one key. It is read piece by piece, while it changes. */
+interface Chain {
+  readonly locks: Map<string, LockView | undefined>;
+  /** Undefined for one that ended while the chain was read. */
+  readonly transactions: Map<Handle, TransactionView | undefined>;
+  truncated: boolean;
+}
+
+export function whyCommand(): Command {
+  return namespacedCommand("why")
+    .description("follow the chain of waits from a key down to whoever is running")
+    .argument("<key>", "the key that someone waits for")
+    .action(reported(why));
+}
+
+async function why(key: string, options: ConnectionOptions): Promise<void> {
+  const chain = await follow(adminOf(options), key);
+  const transactions = [...chain.transactions.values()].filter((view) => view !== undefined);
+  const running = transactions.filter((view) => view.waitsFor === null);
+  if (options.json) {
+    const locks = [...chain.locks.values()].filter((lock) => lock !== undefined);
+    const { truncated } = chain;
+    printJson({ key, locks, transactions, running: running.map((view) => view.transaction), truncated });
+    return;
+  }
+  const lock = chain.locks.get(key);
+  if (!lock) {
+    print(`${quoted(key)} is free.`);
+    return;
+  }
+  const queue = lock.waiters.map(
+    (waiter) => `  ${who(waiter)}, ${waiter.mode}, for ${duration(Date.now() - waiter.since)}`,
+  );
+  print([
+    `${quoted(key)}, at site ${lock.site}, is held by`,
+    ...holderLines(chain, lock, [], new Set()),
+    ...(chain.truncated ? [`Only the first ${TRANSACTIONS_FOLLOWED} transactions were followed.`] : []),
+    queue.length > 0 ? "In its queue:" : "Nobody waits for it.",
+    ...queue,
+  ]);
+}
+
+async function follow(admin: Admin, first: string): Promise<Chain> {
+  const chain: Chain = { locks: new Map(), transactions: new Map(), truncated: false };
+  const keys = new Set([first]);
+  for (const key of keys) {
+    const lock = await admin.lock(key);
+    chain.locks.set(key, lock);
+    for (const { transaction } of lock?.holders ?? []) {
+      if (chain.transactions.has(transaction)) continue;
+      if (chain.transactions.size === TRANSACTIONS_FOLLOWED) return { ...chain, truncated: true };
+      const view = await admin.transaction(transaction).catch(unlessEnded);
+      chain.transactions.set(transaction, view);
+      if (view?.waitsFor) keys.add(view.waitsFor.key);
+    }
+  }
+  return chain;
+}
+
+function unlessEnded(error: unknown): undefined {
+  if (error instanceof UnknotError && error.code === "not_found") return undefined;
+  throw error;
+}
+
+/** `path` holds the waiters that lead to `lock`, the nearest last. */
+function holderLines(chain: Chain, lock: LockView, path: readonly Handle[], shown: Set<Handle>): string[] {
+  const indent = "  ".repeat(Math.min(path.length + 1, DEEPEST_INDENT));
+  // One that upgrades holds the key too, but does not wait for itself.
+  const holders = lock.holders.filter(
+    ({ transaction }) => transaction !== path.at(-1) && chain.transactions.has(transaction),
+  );
+  return holders.flatMap((holder) => {
+    const lead = `${indent}${who(holder)}, ${holder.mode}, which`;
+    const view = chain.transactions.get(holder.transaction);
+    if (!view) return [`${lead} has just ended`];
+    if (!view.waitsFor)
+      return [`${lead} is running; its lease has ${duration(view.expiresAt - Date.now())} left`];
+    if (path.includes(holder.transaction)) return [`${lead} closes a cycle: a deadlock`];
+    if (shown.has(holder.transaction)) return [`${lead} waits as shown above`];
+    shown.add(holder.transaction);
+    const next = chain.locks.get(view.waitsFor.key);
+    const below = next ? holderLines(chain, next, [...path, holder.transaction], shown) : [];
+    return [`${lead} waits for ${quoted(view.waitsFor.key)}${below.length > 0 ? ", held by" : ""}`, ...below];
+  });
+}
