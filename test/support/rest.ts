@@ -2,10 +2,10 @@ import type { Stats } from "../../packages/protocol/src/index.ts";
 import type { TestNamespace } from "./driver.ts";
 import { until } from "./until.ts";
 
-/** What a site keeps for good: its counter, and a row for each recent deadlock. */
-const LASTING_ROWS = 1;
-
-/** Waits until no site holds a transaction, a key, a call, an alarm, or a row beyond its lasting ones. */
+/**
+ * Waits until no site holds a transaction, a key, a call or an alarm, and each is down to the rows that it
+ * keeps for good: its counter, a mark for each other site, and its recent deadlocks.
+ */
 export function atRest(namespace: TestNamespace): Promise<Stats> {
   return until(`${namespace.name} is at rest`, async () => {
     const stats = await namespace.stats();
@@ -13,7 +13,7 @@ export function atRest(namespace: TestNamespace): Promise<Stats> {
       ({ gauges, storage, counts }) =>
         Object.values(gauges).every((gauge) => gauge === 0) &&
         !storage.alarmSet &&
-        storage.rows <= LASTING_ROWS + counts.deadlocks,
+        storage.rows <= Object.keys(stats.sites).length + counts.deadlocks,
     );
     return isIdle && stats;
   });

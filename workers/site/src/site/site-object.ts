@@ -75,7 +75,9 @@ export class SiteObject implements DurableObject {
   }
 
   /** A closed connection ends nothing: only a lease does. */
-  webSocketClose(): void {}
+  webSocketClose(socket: WebSocket): void {
+    this.#sockets.acknowledgeClose(socket);
+  }
 
   webSocketError(): void {}
 

@@ -4,6 +4,7 @@ import { noSuchNamespace } from "../objects.ts";
 import { sendFrame } from "./callers.ts";
 import type { SiteHost } from "./site-host.ts";
 
+const NORMAL_CLOSURE = 1000;
 const POLICY_VIOLATION = 1008;
 
 /** A site's WebSockets. They outlive the object's memory, so each carries its token's expiry with it. */
@@ -23,6 +24,15 @@ export class Sockets {
 
   announceRestart(): void {
     for (const socket of this.#state.getWebSockets()) sendFrame(socket, [{ resend: true }]);
+  }
+
+  /** The runtime does not answer for a hibernatable socket, and a client waits until someone does. */
+  acknowledgeClose(socket: WebSocket): void {
+    try {
+      socket.close(NORMAL_CLOSURE);
+    } catch {
+      // This side closed first.
+    }
   }
 
   /** The whole frame is one step, and so one commit. */
