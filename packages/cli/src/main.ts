@@ -5,6 +5,7 @@ import { demoCommand } from "./commands/demo.ts";
 import { killCommand } from "./commands/kill.ts";
 import { locksCommand } from "./commands/locks.ts";
 import { namespaceCommand } from "./commands/namespace.ts";
+import { planCommand } from "./commands/plan.ts";
 import { runCommand } from "./commands/run.ts";
 import { serveCommand } from "./commands/serve.ts";
 import { tokenCommand } from "./commands/token.ts";
@@ -20,6 +21,7 @@ program.addCommand(whyCommand());
 program.addCommand(killCommand());
 program.addCommand(runCommand());
 program.addCommand(namespaceCommand());
+program.addCommand(planCommand());
 program.addCommand(tokenCommand());
 
 try {

@@ -1,0 +1,100 @@
+import type { SiteName } from "@unknot/core";
+import type { Matrix, TransactionMix } from "@unknot/core/planning";
+import { NAME_PATTERN, WIRE_LIMITS } from "@unknot/protocol";
+import { quote } from "@unknot/protocol/schemas";
+import * as z from "zod";
+import { readJsonFile } from "../../input-file.ts";
+
+const amount = z.number().min(0).max(Number.MAX_SAFE_INTEGER);
+
+/** Maps, since a site or a prefix may well be called "constructor". */
+function mapOf<Value extends z.ZodType>(
+  value: Value,
+  example: string,
+): z.ZodType<ReadonlyMap<string, z.output<Value>>> {
+  return z
+    .record(z.string(), value, `must be an object such as ${example}`)
+    .transform((record) => new Map(Object.entries(record)));
+}
+
+const matrixSchema = mapOf(mapOf(amount, '{"us": 120}'), '{"eu": {"us": 120}, "us": {"eu": 80}}');
+
+const mixSchema = z.strictObject({
+  transactions: z
+    .array(
+      z.strictObject({
+        name: z.string(),
+        updates: z.array(z.string().min(1, "is empty; a prefix has at least one character")),
+        frequency: amount,
+      }),
+    )
+    .min(1, "is empty; list at least one type of transaction"),
+  sizes: mapOf(amount.positive("must be above 0"), '{"orders/": 3}').optional(),
+});
+
+export function readTransactionMix(path: string): Promise<TransactionMix> {
+  return readJsonFile(path, mixSchema);
+}
+
+/** A file of amounts by pair of sites, `{"from": {"to": amount}}`: traffic, or the costs of links. */
+export class MatrixFile {
+  readonly #path: string;
+  readonly #rows: z.output<typeof matrixSchema>;
+
+  private constructor(path: string, rows: z.output<typeof matrixSchema>) {
+    this.#path = path;
+    this.#rows = rows;
+  }
+
+  static async read(path: string): Promise<MatrixFile> {
+    return new MatrixFile(path, await readJsonFile(path, matrixSchema));
+  }
+
+  /** The sites, where no namespace names them. Each needs a row, so that a misspelt one is noticed. */
+  sites(): SiteName[] {
+    const sites = [...this.#rows.keys()];
+    if (sites.length === 0 || sites.length > WIRE_LIMITS.sitesPerNamespace) {
+      const allowed = `1 to ${WIRE_LIMITS.sitesPerNamespace}`;
+      throw this.#fault(`the file has ${sites.length} sites, and a namespace has ${allowed}`);
+    }
+    const odd = sites.find((site) => !NAME_PATTERN.test(site));
+    if (odd !== undefined) {
+      throw this.#fault(`${quote(odd)} cannot be a site's name; use up to 64 letters, digits, "_" or "-"`);
+    }
+    this.#refuseStrangers(sites, "has no row of its own; correct it, or give it an empty row");
+    return sites;
+  }
+
+  /** A pair that is left out has no traffic. */
+  asTraffic(sites: readonly SiteName[]): Matrix {
+    return this.#matrix(sites, () => 0);
+  }
+
+  /** A link that is left out costs what its way back does, and a site's link to itself nothing. */
+  asCosts(sites: readonly SiteName[]): Matrix {
+    return this.#matrix(sites, (from, to) => {
+      const cost = from === to ? 0 : this.#rows.get(to)?.get(from);
+      if (cost !== undefined) return cost;
+      throw this.#fault(`${from}.${to} is missing; give the cost of every link in at least one direction`);
+    });
+  }
+
+  #matrix(sites: readonly SiteName[], leftOut: (from: SiteName, to: SiteName) => number): Matrix {
+    const some = sites.length > 8 ? [...sites.slice(0, 8), "…"] : sites;
+    this.#refuseStrangers(sites, `is not one of the sites (${some.join(", ")})`);
+    return sites.map((from) => sites.map((to) => this.#rows.get(from)?.get(to) ?? leftOut(from, to)));
+  }
+
+  #refuseStrangers(sites: readonly SiteName[], why: string): void {
+    const known = new Set(sites);
+    for (const [from, row] of this.#rows) {
+      if (!known.has(from)) throw this.#fault(`the row ${quote(from)} ${why}`);
+      const stranger = [...row.keys()].find((to) => !known.has(to));
+      if (stranger !== undefined) throw this.#fault(`${quote(stranger)}, in the row "${from}", ${why}`);
+    }
+  }
+
+  #fault(message: string): Error {
+    return new Error(`${this.#path}: ${message}`);
+  }
+}

@@ -1,0 +1,124 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { fileOf, plan, planJson, sample } from "./run.ts";
+
+const withTraffic = (path, ...args) => plan("--offline", "--traffic", path, ...args);
+const withCosts = (path) => withTraffic(sample("traffic"), "--costs", path);
+const withTransactions = (path) => plan("--transactions", path, "--sites", "2");
+
+test("prints both trees with their costs", async () => {
+  expect(await withCosts(sample("costs"))).toMatchInlineSnapshot(`
+    "Flat: cost 168,850, load 100%, fan-out 4, depth 1
+      coordinator at paris: paris berlin ohio oregon
+
+    Proposed: cost 41,305, load 56.7%, fan-out 2, depth 3
+      coordinator at oregon: oregon
+      └─ coordinator at ohio: ohio
+         └─ coordinator at berlin: paris berlin
+
+    It costs 75.5% less. No tree within the bounds is cheaper."
+  `);
+});
+
+test("keeps the bounds, and says when only they can matter", async () => {
+  const given = ["--offline", "--traffic", sample("traffic")];
+  expect(await plan(...given)).toMatch(/Proposed: the same.*\nEvery link costs the same/);
+  expect(await plan(...given, "--fan-out", "2")).toMatch(/fan-out 2, depth 2\n.*It saves nothing/s);
+  const { proposed } = await planJson(...given, "--max-load", "60%");
+  expect(proposed.load).toBeLessThanOrEqual(0.6);
+  expect((await planJson(...given, "--max-load", "0.6")).proposed).toEqual(proposed);
+});
+
+test("prints the split of prefixes, and what still crosses", async () => {
+  expect(await withTransactions(sample("transactions"))).toMatchInlineSnapshot(`
+    "SITE  SIZE  PREFIXES
+    1     4     carts/ orders/
+    2     4     stock/ suppliers/
+
+    1% of transactions cross sites (12.5 of 1,213).
+    No split does better with at most 4.4 on a site.
+
+    CROSSING  FREQUENCY  UPDATES
+    return    12.5       orders/ stock/"
+  `);
+  expect(await planJson("--transactions", sample("transactions"), "--sites", "1")).toMatchObject({
+    sites: [{ prefixes: ["carts/", "orders/", "stock/", "suppliers/"], size: 8 }],
+    crossing: [],
+    totalFrequency: 1212.5,
+  });
+});
+
+test("names from a file stay text", async () => {
+  const transactions = [{ name: "\u001b[2J", updates: ["a\nb", "constructor"], frequency: 1 }];
+  const printed = await withTransactions(fileOf({ transactions }));
+  expect(printed).toContain(String.raw`"\u001b[2J"  1          "a\nb" constructor`);
+  const costs = fileOf({ constructor: { valueOf: 3 } });
+  const traffic = fileOf({ constructor: { valueOf: 5 }, valueOf: { constructor: 7 } });
+  expect((await planJson("--offline", "--traffic", traffic, "--costs", costs)).proposed.cost).toBe(15);
+});
+
+describe.each([
+  ["traffic", withTraffic],
+  ["costs", withCosts],
+  ["transactions", withTransactions],
+])("a file of %s reads the same", (name, run) => {
+  const text = readFileSync(sample(name), "utf8");
+  test.each([
+    ["a byte-order mark", `\uFEFF${text}`],
+    ["CRLF", text.replaceAll("\n", "\r\n")],
+    ["UTF-16LE", Buffer.from(`\uFEFF${text}`, "utf16le")],
+    ["UTF-16BE", Buffer.from(`\uFEFF${text}`, "utf16le").swap16()],
+  ])("with %s", async (_, content) => {
+    expect(await run(fileOf(content))).toBe(await run(sample(name)));
+  });
+});
+
+const type = { name: "pay", updates: ["a/", "b/"], frequency: 1 };
+
+test.each([
+  [withTraffic, '\uFEFF{\r\n  "a": {}\r\n  "b": {}\r\n}', 'line 3, column 3: expected ","'],
+  [withTraffic, '{"a": {"b": 1,}}', 'line 1, column 15: remove the comma before "}"'],
+  [withTraffic, '{"a": {"b": 1}', 'line 1, column 15: expected "}", at the end of the file'],
+  [withTraffic, '// note\n{"a": {}}', "line 1, column 1: JSON has no comments"],
+  [withTraffic, '{"a": {},\n "a": {}}', 'line 2, column 2: "a" is given twice'],
+  [withTraffic, '{"__proto__": {}}', 'line 1, column 2: "__proto__" cannot be a name'],
+  [withTraffic, "[".repeat(100_000), "line 1, column 65: this is nested more than 64 deep"],
+  [withTraffic, Buffer.from('{\n"z\xfcrich": {}}', "latin1"), "line 2, column 3: this is not UTF-8"],
+  [withTraffic, Buffer.from("{}", "utf16le"), "the file has zero bytes"],
+  [withTraffic, " \n", "the file is empty"],
+  [withTraffic, {}, "the file has 0 sites"],
+  [withTraffic, [[0, 1]], 'the file must be an object such as {"eu": {"us": 120}'],
+  [withTraffic, { a: { b: -1 }, b: {} }, "a.b must be at least 0, not -1"],
+  [withTraffic, { a: { b: "7" }, b: {} }, 'a.b must be a number, not "7"'],
+  [withTraffic, { a: { c: 1 }, b: {} }, '"c", in the row "a", has no row of its own'],
+  [withTraffic, { "a b": {} }, `"a b" cannot be a site's name`],
+  [withCosts, { rome: {} }, 'the row "rome" is not one of the sites (paris, berlin, ohio, oregon)'],
+  [withCosts, { berlin: { paris: 1 } }, "paris.ohio is missing"],
+  [
+    withTransactions,
+    { transactions: [type, { ...type, frequency: null }] },
+    "transactions[1].frequency must",
+  ],
+  [
+    withTransactions,
+    { transactions: [{ ...type, reads: [] }] },
+    'transactions[0] has the unknown field "reads"',
+  ],
+  [withTransactions, { transactions: [type], sizes: { "a/": 0 } }, "sizes.a/ must be above 0"],
+])("a malformed file is named, with the place (%#)", async (run, content, message) => {
+  const path = fileOf(content);
+  await expect(run(path)).rejects.toThrow(`${path}: ${message}`);
+});
+
+test.each([
+  [["--offline", "--traffic", sample("absent")], "absent.json: there is no such file"],
+  [["--offline"], "--offline needs --traffic"],
+  [["--offline", "--apply"], "cannot be used with"],
+  [["--transactions", sample("transactions"), "--sites", "2", "--apply"], "cannot be used with"],
+  [["--transactions", sample("transactions")], "--transactions needs --sites"],
+  [["--sites", "2"], "--sites needs --transactions"],
+  [["--fan-out", "1"], "a whole number of 2 or more"],
+  [["--max-load", "40"], "written as 40% or as 0.4"],
+])("refuses unusable options (%#)", async (args, message) => {
+  await expect(plan(...args)).rejects.toThrow(message);
+});
