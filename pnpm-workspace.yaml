@@ -6,4 +6,5 @@ packages:
 allowBuilds:
   esbuild: true
   node: true
+  protobufjs: false
   workerd: true
