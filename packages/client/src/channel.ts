@@ -1,4 +1,4 @@
-import type { ClientCall, Result, SiteName } from "@unknot/core";
+import { type ClientCall, PATIENCE_MS, type Result, type SiteName } from "@unknot/core";
 import type { Operation, ServerItem } from "@unknot/protocol";
 import type { Endpoint } from "./endpoint.ts";
 import { errorOf, isUnavailable, type UnknotError } from "./errors.ts";
@@ -11,6 +11,8 @@ export type Transport = "auto" | "socket" | "http";
 /** An open socket keeps Node running, so one that has been quiet for this long is closed. */
 const LINGER_MS = 500;
 const OPEN_WITHIN_MS = 3_000;
+/** Longer than a home holds an answer back for a silent site, so that such an answer gets through. */
+const LONGEST_SLACK_MS = 2 * PATIENCE_MS;
 /** Taking and freeing one lock needs no socket: the handshake would cost more than it saves. */
 const LONE_CALLS = 2;
 
@@ -22,7 +24,7 @@ const afterThisTick: (task: () => void) => unknown =
 export interface Patience {
   /** How long the home may rightly keep the call before it answers. */
   readonly parksMs: number;
-  /** How much later than that the call is sent again. Doubles with each failure. */
+  /** How much later than that the call is sent again. Doubles with each silence. */
   readonly slackMs: number;
   /** How long to go on after the first failure. */
   readonly retryForMs: number;
@@ -44,7 +46,9 @@ export class Call {
   sentAt = 0;
   dueAt = Number.POSITIVE_INFINITY;
   giveUpAt: number;
+  /** How often it has been refused as `unavailable`, and how often it has gone unanswered. */
   failures = 0;
+  silences = 0;
   failure: UnknotError | undefined;
 
   constructor(operation: Operation, patience: Patience) {
@@ -132,15 +136,17 @@ export class Channel {
     const waits =
       socket && (this.#transport === "socket" || calls.length > 1 || this.#requests >= LONE_CALLS);
     for (const call of calls) {
-      if (waits && call.operation.op !== "renew") this.#outbox.push(call);
-      else this.#request(call, now);
+      if (waits) {
+        this.#reroute(call, "outbox", Math.min(call.dueAt, now + call.patience.slackMs));
+        this.#outbox.push(call);
+      } else this.#request(call, now);
     }
   };
 
   #sent(call: Call, route: SiteSocket | AbortController, now: number): void {
     const { parksMs, slackMs } = call.patience;
     call.sentAt = now;
-    this.#reroute(call, route, now + parksMs + slackMs * 2 ** Math.min(call.failures, 3));
+    this.#reroute(call, route, now + parksMs + Math.min(slackMs * 2 ** call.silences, LONGEST_SLACK_MS));
   }
 
   #reroute(call: Call, route: Call["route"], dueAt: number): void {
@@ -235,7 +241,8 @@ export class Channel {
   }
 
   #noteFailure(call: Call, error: UnknotError | undefined, now: number): void {
-    call.failures++;
+    if (error) call.failures++;
+    else call.silences++;
     call.failure = error;
     call.giveUpAt = Math.min(call.giveUpAt, now + call.patience.retryForMs);
     this.#alarm.ringBy(call.giveUpAt);
@@ -257,6 +264,10 @@ export class Channel {
     for (const call of this.#calls.values()) {
       if (now >= call.giveUpAt) {
         this.withdraw(call, call.failure ?? this.#endpoint.unreachable("it does not answer"));
+        continue;
+      }
+      if (now >= call.dueAt && call.route === "outbox") {
+        silent = true;
         continue;
       }
       if (now >= call.dueAt) {

@@ -21,8 +21,10 @@ const NEVER = Number.POSITIVE_INFINITY;
 /** A renewal is due after a third of the lease, and goes along with others from a quarter on. */
 const RENEW_BY = 1 / 3;
 const RENEW_FROM = 1 / 4;
-/** How long to try to end a transaction that holds nothing. Its lease would do the same. */
-const FAREWELL_MS = 2_000;
+/** The most that a healthy home is expected to be late with an answer. */
+const SLACK_MS = 2_000;
+/** How long the end of a transaction that holds nothing is tried again. Its caller is waiting. */
+const END_RETRY_MS = 500;
 
 type WithoutId<Each> = Each extends unknown ? Omit<Each, "transaction"> : never;
 
@@ -52,8 +54,6 @@ export class Session implements Leased {
   #renewedAt = performance.now();
   #renewing = false;
   #holding = false;
-  /** Whether the latest request may be on its way, or at the home, with its outcome unknown here. */
-  #unsettled = false;
   #cancelling: Promise<void> | undefined;
   /** Why no more calls can be made. A normal end has no error, for one is dear to make. */
   #over: LeaseLostError | "ended" | undefined;
@@ -82,8 +82,7 @@ export class Session implements Leased {
     const { timeoutMs = NEVER } = request;
     const parksMs = Math.min(timeoutMs, DEFAULT_POLL_MS, this.#leaseMs / 2);
     // The home keeps the time. This bound is for a home that has fallen silent.
-    const giveUpAt = performance.now() + timeoutMs + PATIENCE_MS;
-    this.#unsettled = true;
+    const giveUpAt = performance.now() + timeoutMs + PATIENCE_MS + SLACK_MS;
     try {
       for (let announce = onWait; ; announce = undefined) {
         const begin = this.info ? undefined : this.#options;
@@ -98,7 +97,6 @@ export class Session implements Leased {
           const stale = performance.now() - this.#renewedAt > this.#leaseMs * (1 - RENEW_FROM);
           if (stale) await abortable(this.renew(), signal);
           signal?.throwIfAborted();
-          this.#unsettled = false;
           return result;
         }
         announce?.();
@@ -106,8 +104,7 @@ export class Session implements Leased {
     } catch (error) {
       const refused = error instanceof UnknotError && !isUnavailable(error) && error !== signal?.reason;
       if (!this.#over) {
-        if (refused) this.#unsettled = false;
-        else this.#cancel(seq);
+        if (!refused) this.#cancelling = this.#cancel(seq);
         this.#links.keeper.tendBy(this, this.#renewedAt + this.#leaseMs * RENEW_BY);
       }
       throw error;
@@ -118,7 +115,8 @@ export class Session implements Leased {
   async call<Body extends WithoutId<ClientCall>>(body: Body): Promise<Results[Body["op"]]> {
     const operation = { ...body, transaction: this.#id } as ClientCall;
     try {
-      if (this.#cancelling && body.op !== "renew" && body.op !== "begin") await this.#cancelling;
+      // Until an upgrade is undone, the home knows the hold by another token.
+      if (this.#cancelling && "token" in body) await this.#cancelling;
       return await this.#answerOf(this.#send(operation, this.#patience(0, NEVER)));
     } catch (error) {
       if (!isUnavailable(error)) throw error;
@@ -156,15 +154,10 @@ export class Session implements Leased {
 
   /** Never fails: what it cannot free, the lease will. */
   async end(): Promise<void> {
-    const forMs = this.#holding ? Math.min(this.#leaseMs, this.#links.retryForMs) : 0;
-    const patience = this.#patience(0, performance.now() + Math.max(forMs, FAREWELL_MS));
-    const transaction = this.#id;
+    const heldForMs = this.#holding ? Math.min(this.#leaseMs, this.#links.retryForMs) : 0;
+    const patience = this.#patience(0, NEVER, Math.max(heldForMs, END_RETRY_MS));
     if (!this.#over) this.#stop("ended");
-    if (this.#unsettled && !this.info) {
-      // `end` could overtake the request that begins the transaction. `cancel` cannot be overtaken.
-      await this.#channel.call({ op: "cancel", transaction, seq: this.#seq }, patience).answer.catch(ignore);
-    }
-    await this.#channel.call({ op: "end", transaction }, patience).answer.catch(ignore);
+    await this.#channel.call({ op: "end", transaction: this.#id }, patience).answer.catch(ignore);
   }
 
   async #renewAside(): Promise<void> {
@@ -178,14 +171,15 @@ export class Session implements Leased {
     if (!this.#over) this.#links.keeper.tendBy(this, this.#renewedAt + this.#leaseMs * RENEW_BY);
   }
 
-  #cancel(seq: number): void {
-    this.#cancelling = this.call({ op: "cancel", seq }).then(
-      () => {
-        this.#cancelling = undefined;
-        this.#unsettled = false;
-      },
-      (cause) => this.#loseTo(cause, "A request could not be withdrawn"),
-    );
+  async #cancel(seq: number): Promise<void> {
+    try {
+      // The request may still be on its way, and only a transaction that has begun can bar it.
+      if (!this.info) await this.renew();
+      await this.call({ op: "cancel", seq });
+      this.#cancelling = undefined;
+    } catch (cause) {
+      this.#loseTo(cause, "A request could not be withdrawn");
+    }
   }
 
   #loseTo(cause: unknown, what: string): void {
@@ -204,13 +198,13 @@ export class Session implements Leased {
     return this.#over instanceof LeaseLostError ? this.#over : endedError();
   }
 
-  #patience(parksMs: number, giveUpAt: number): Patience {
-    const { retryForMs } = this.#links;
+  /** A holder goes on trying for as long as its lease may last. */
+  #patience(parksMs: number, giveUpAt: number, retryForMs?: number): Patience {
     return {
       parksMs,
       // Soon enough for a second try within the lease.
-      slackMs: Math.min(Math.max(this.#leaseMs / 5, 100), 2_000),
-      retryForMs: this.#holding ? Math.max(retryForMs, this.#leaseMs) : retryForMs,
+      slackMs: Math.min(Math.max(this.#leaseMs / 5, 100), SLACK_MS),
+      retryForMs: retryForMs ?? Math.max(this.#links.retryForMs, this.#holding ? this.#leaseMs : 0),
       giveUpAt,
     };
   }
@@ -226,11 +220,8 @@ export class Session implements Leased {
     try {
       const answer = await abortable(call.answer, signal);
       if (this.#over) throw this.#whyOver();
-      // `cancel` succeeds even for a transaction that the home does not know.
-      if (call.operation.op !== "cancel") {
-        this.#renewedAt = Math.max(this.#renewedAt, call.madeAt);
-        this.#links.keeper.tendBy(this, this.#renewedAt + this.#leaseMs * RENEW_BY);
-      }
+      this.#renewedAt = Math.max(this.#renewedAt, call.madeAt);
+      this.#links.keeper.tendBy(this, this.#renewedAt + this.#leaseMs * RENEW_BY);
       return answer as Answer;
     } catch (error) {
       this.#channel.withdraw(call, error);

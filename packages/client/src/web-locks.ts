@@ -91,22 +91,19 @@ export class LockManager implements AsyncDisposable {
   request<Value>(name: string, options: LockRequestOptions, callback: Granted<Value>): Promise<Value>;
   async request(...given: unknown[]): Promise<unknown> {
     const request = requestOf(given);
-    const { promise, resolve, reject } = Promise.withResolvers<unknown>();
-    const abort = (): void => reject(request.signal?.reason);
-    request.signal?.addEventListener("abort", abort);
-    const granted = (): void => request.signal?.removeEventListener("abort", abort);
-    this.#requests.add(request);
-    void this.#turns.afterSameKey(request.name, () => {
-      const placed = Promise.withResolvers<void>();
-      const served = this.#serve(request, { placed: placed.resolve, granted, broken: reject });
-      void served.then(resolve, reject).then(() => {
+    return new Promise((resolve, reject) => {
+      const abort = (): void => reject(request.signal?.reason);
+      const granted = (): void => request.signal?.removeEventListener("abort", abort);
+      const serve = async (placed: () => void): Promise<void> => {
+        await this.#serve(request, { placed, granted, broken: reject }).then(resolve, reject);
         this.#requests.delete(request);
         granted();
-        placed.resolve();
-      });
-      return placed.promise;
+        placed();
+      };
+      request.signal?.addEventListener("abort", abort);
+      this.#requests.add(request);
+      void this.#turns.afterSameKey(request.name, () => new Promise<void>((placed) => void serve(placed)));
     });
-    return promise;
   }
 
   /** What is held and waited for, by every manager with this prefix. Pending requests are in queue order. */

@@ -1,0 +1,196 @@
+import { afterAll, describe, expect, test, vi } from "vitest";
+import { startTestCluster, until } from "../../../test/support/cluster.ts";
+import { deadlocksCommand } from "../src/commands/deadlocks.ts";
+import { killCommand } from "../src/commands/kill.ts";
+import { locksCommand } from "../src/commands/locks.ts";
+import { namespaceCommand } from "../src/commands/namespace.ts";
+import { whyCommand } from "../src/commands/why.ts";
+import { startUnknot } from "./unknot-process.ts";
+
+const token = "the secret of the operating tests";
+const cluster = await startTestCluster({ token });
+afterAll(() => cluster.close());
+vi.stubEnv("UNKNOT_TOKEN", token);
+
+/** Runs a command in this process, which is far quicker than in its own. */
+async function unknot(command, ...words) {
+  using log = vi.spyOn(console, "log").mockImplementation(() => {});
+  using error = vi.spyOn(console, "error").mockImplementation(() => {});
+  await command().parseAsync([...words, "--url", cluster.url], { from: "user" });
+  const failed = process.exitCode === 1;
+  process.exitCode = undefined;
+  const [stdout, stderr] = [log, error].map((spy) => spy.mock.calls.join("\n"));
+  return { failed, stdout, stderr };
+}
+
+const json = async (command, ...words) => JSON.parse((await unknot(command, ...words, "--json")).stdout);
+
+/** Each holds its own key, and all but the last wait for the next one's. */
+async function chain(settings = {}) {
+  const namespace = await cluster.namespace(settings);
+  const keys = ["a/1", "b/2", "c/3"];
+  const members = [];
+  for (const [index, name] of ["ann", "ben", "cy"].entries()) {
+    members.push(await namespace.begin({ name }));
+    await members[index].lock(keys[index]);
+  }
+  await members[0].ask(keys[1]);
+  await members[1].ask(keys[2]);
+  return { namespace, members, inIt: ["-n", namespace.name] };
+}
+
+test("locks lists holders and waiters, and filters them", async () => {
+  const { inIt } = await chain();
+  const { stdout } = await unknot(locksCommand, ...inIt);
+  expect(stdout).toMatch(/b\/2 +b +exclusive +\S+ +ben +holds, token \d+\nb\/2 .* ann +waits/);
+  const keysOf = async (...words) =>
+    (await json(locksCommand, ...inIt, ...words)).locks.map((lock) => lock.key);
+  expect(await keysOf("--contended")).toEqual(["b/2", "c/3"]);
+  expect(await keysOf("--prefix", "a/")).toEqual(["a/1"]);
+});
+
+test("why follows the waits to whoever runs, and kill ends it", async () => {
+  const { inIt, members } = await chain();
+  expect((await unknot(whyCommand, "a/1", ...inIt)).stdout).toMatch(
+    /\n {2}ann .* waits for b\/2, held by\n {4}ben .* waits for c\/3, held by\n {6}cy .* is running/,
+  );
+  const { running } = await json(whyCommand, "a/1", ...inIt);
+  expect(running).toEqual([members[2].info.handle]);
+  expect((await unknot(killCommand, running[0], ...inIt)).stdout).toMatch(/^Ended cy .* 1 lock\.$/);
+  expect((await members[1].outcome()).body.status).toBe("granted");
+  expect(await unknot(killCommand, running[0], ...inIt)).toMatchObject({ failed: true, stdout: "" });
+  expect((await unknot(whyCommand, "nothing", ...inIt)).stdout).toBe("nothing is free.");
+});
+
+test("why stops at a cycle", async () => {
+  const { inIt, members } = await chain({ detector: { kind: "none" } });
+  await members[2].ask("a/1");
+  expect((await unknot(whyCommand, "a/1", ...inIt)).stdout).toMatch(/ann .* closes a cycle/);
+  expect((await json(whyCommand, "a/1", ...inIt)).running).toEqual([]);
+});
+
+test("deadlocks shows the cycle and the victim", async () => {
+  const { namespace, inIt, members } = await chain();
+  expect((await unknot(deadlocksCommand, ...inIt)).stdout).toBe("No recent deadlock.");
+  await members[2].ask("a/1");
+  const [deadlock] = await until("it is broken", async () => {
+    const all = await namespace.deadlocks();
+    return all.length > 0 && all;
+  });
+  const { stdout } = await unknot(deadlocksCommand, ...inIt);
+  expect(stdout).toMatch(/cycle of 3, found by priority-labels/);
+  expect(stdout).toContain(`(${deadlock.victim})`);
+  expect(await json(deadlocksCommand, ...inIt)).toEqual({ deadlocks: [deadlock] });
+});
+
+test("no key or name reaches the terminal as a command to it", async () => {
+  const namespace = await cluster.namespace();
+  const text = "\x1b[2J\x9b\n\u202e";
+  await (await namespace.begin({ name: text })).lock(text);
+  for (const [command, ...words] of [
+    [locksCommand],
+    [locksCommand, "--json"],
+    [whyCommand, text],
+    [killCommand, text],
+  ]) {
+    const { stdout, stderr } = await unknot(command, ...words, "-n", namespace.name);
+    expect(stdout + stderr).toMatch(/^[ -~\n]*\\u202e[ -~\n]*$/);
+  }
+});
+
+test("namespace creates, shows, changes, lists and deletes", async () => {
+  const run = (...words) => unknot(namespaceCommand, ...words);
+  expect(await json(namespaceCommand, "create", "shop", "--sites", "eu:weur,us")).toMatchObject({
+    sites: [{ name: "eu", locationHint: "weur" }, { name: "us" }],
+    detector: { kind: "priority-labels" },
+  });
+  expect((await run("create", "shop")).stderr).toContain("exists");
+  await run(
+    "set",
+    "shop",
+    "--detector",
+    "hierarchical",
+    "--tree",
+    '["us","eu"]',
+    "--reporting",
+    "periodic:50",
+  );
+  expect((await json(namespaceCommand, "set", "shop", "--victim", "youngest")).detector).toEqual({
+    kind: "hierarchical",
+    victim: "youngest",
+    tree: ["us", "eu"],
+    reporting: { mode: "periodic", everyMs: 50 },
+  });
+  expect((await run("show", "shop")).stdout).toMatch(/sites +eu:weur, us\ndetector +hierarchical/);
+  expect((await run("set", "shpo", "--detector", "none")).failed).toBe(true);
+  expect((await run("list")).stdout.split("\n").filter((name) => name.startsWith("sh"))).toEqual(["shop"]);
+  await run("delete", "shop");
+  expect(JSON.parse((await run("show", "shop", "--json")).stderr).error.code).toBe("not_found");
+});
+
+describe.concurrent("run", () => {
+  async function start(words, script, namespace = undefined) {
+    const { name } = namespace ?? (await cluster.namespace());
+    const variables = { UNKNOT_URL: cluster.url, UNKNOT_TOKEN: token, UNKNOT_NAMESPACE: name };
+    return startUnknot(
+      ["run", "job", ...words, "--", ...(Array.isArray(script) ? script : ["sh", "-c", script])],
+      variables,
+    );
+  }
+  const ready = ({ output }) => until("the command runs", () => output.stdout.includes("\n"));
+
+  test("passes on the token, the input, the arguments as they are, and the exit code", async () => {
+    const namespace = await cluster.namespace();
+    const script = 'echo "$UNKNOT_KEY $UNKNOT_FENCING_TOKEN $0 $1"; read line; exit $line';
+    const running = await start([], ["sh", "-c", script, "$HOME; *", "--json"], namespace);
+    await ready(running);
+    const [{ holders }] = await namespace.locks();
+    running.child.stdin.end("7\n");
+    expect(await running.finished).toEqual({
+      code: 7,
+      stdout: `job ${holders[0].token} $HOME; * --json\n`,
+      stderr: "",
+    });
+    expect(await namespace.locks()).toEqual([]);
+  });
+
+  test("passes on a signal, and frees the lock", async () => {
+    const namespace = await cluster.namespace();
+    const running = await start([], "echo up; exec sleep 70", namespace);
+    await ready(running);
+    running.child.kill("SIGTERM");
+    expect((await running.finished).code).toBe(143);
+    expect(await namespace.locks()).toEqual([]);
+  });
+
+  test("runs nothing if the lock is taken, or if it is interrupted in the queue", async () => {
+    const namespace = await cluster.namespace();
+    await (await namespace.begin()).lock("job");
+    const [trying, waiting] = [
+      await start(["--try"], "echo ran", namespace),
+      await start(["--json"], "echo ran", namespace),
+    ];
+    expect(await trying.finished).toMatchObject({ code: 75, stdout: "" });
+    await until("it waits", () => waiting.output.stderr.includes('"event":"waiting"'));
+    waiting.child.kill("SIGINT");
+    expect(await waiting.finished).toMatchObject({ code: 130, stdout: "" });
+    expect((await namespace.locks())[0].waiters).toEqual([]);
+  });
+
+  test("stops the command and its children when the lease is lost, even if they ignore SIGTERM", async () => {
+    const namespace = await cluster.namespace();
+    const words = ["--lease-ms", "4000", "--grace-ms", "50"];
+    // The child keeps stdout open, so `finished` waits for it too.
+    const running = await start(words, "trap '' TERM; (sleep 70; echo survived) & echo up; wait", namespace);
+    await ready(running);
+    await namespace.send("DELETE", `/handles/${(await namespace.locks())[0].holders[0].transaction}`);
+    expect(await running.finished).toMatchObject({ code: 76, stdout: "up\n" });
+  });
+
+  test("tells a missing command from a missing token", async () => {
+    expect(await (await start([], ["./no-such-command"])).finished).toMatchObject({ code: 127 });
+    const { code, stderr } = await startUnknot(["run", "--url", cluster.url, "job", "true"]).finished;
+    expect(code).toBe(125);
+    expect(stderr).toContain("UNKNOT_TOKEN");
+  });
+});

@@ -1,0 +1,51 @@
+import { onTestFinished } from "vitest";
+import { type TestCluster, until } from "../../../test/support/cluster.ts";
+import { Admin } from "../src/admin.ts";
+import { type ConnectOptions, connect, type LockOptions, type Transaction } from "../src/index.ts";
+import { LoopbackProxy } from "./proxy.ts";
+
+/** A new namespace for one test, with the sites a, b and c. What is made through it ends with the test. */
+export async function stageOn(cluster: TestCluster, settings: object = {}, atEnd = onTestFinished) {
+  const driver = await cluster.namespace(settings);
+  const namespace = driver.name;
+  const admin = new Admin(cluster.url, { namespace });
+  const client = (options: ConnectOptions = {}, url = cluster.url) => {
+    const made = connect(url, { namespace, ...options });
+    atEnd(() => made.close());
+    return made;
+  };
+  return {
+    namespace,
+    driver,
+    admin,
+    client,
+    async proxied(options: ConnectOptions = {}) {
+      const proxy = await LoopbackProxy.to(cluster.url);
+      atEnd(() => proxy.close());
+      return { proxy, locks: client(options, proxy.url) };
+    },
+    freed: (key: string) => until(`${key} is free`, async () => !(await admin.lock(key))),
+    waiters: (key: string, count: number) =>
+      until(`${count} wait for ${key}`, async () => (await admin.lock(key))?.waiters.length === count),
+  };
+}
+
+/** Returns once the request has its place in the queue. */
+export async function queue(transaction: Transaction, key: string, options: LockOptions = {}) {
+  const { promise: placed, resolve: onWait } = Promise.withResolvers<void>();
+  const grant = transaction.lock(key, { ...options, onWait });
+  await Promise.race([placed, grant.then(() => Promise.reject(new Error(`${key} was free`)))]);
+  return { grant };
+}
+
+/** The error that `work` must fail with. */
+export function failureOf(work: Promise<unknown>) {
+  return work.then(
+    (value) => Promise.reject(new Error(`expected a failure, but got ${JSON.stringify(value)}`)),
+    (error) => error,
+  );
+}
+
+export function abortOf(signal: AbortSignal) {
+  return until("the signal aborts", () => signal.reason);
+}
