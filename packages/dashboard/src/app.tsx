@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { useEffect, useLayoutEffect, useState } from "preact/hooks";
+import { useLayoutEffect, useState } from "preact/hooks";
 
 import { NamespacePicker } from "./parts/namespace-picker.tsx";
 import { TokenForm } from "./parts/token-form.tsx";
@@ -95,7 +95,7 @@ export function App(): VNode {
 }
 
 function useShortcuts(route: Route, togglePause: () => void): void {
-  useEffect(() => {
+  useLayoutEffect(() => {
     const press = (event: KeyboardEvent): void => {
       const isTyping = (event.target as Element).matches(
         "select, input:not([type=radio], [type=checkbox], [type=range])",

@@ -1,9 +1,9 @@
-import { type Admin, UnknotError } from "@unknot/client/admin";
+import type { Admin } from "@unknot/client/admin";
 import type { ComponentChildren, VNode } from "preact";
 import { useContext, useEffect, useRef, useState } from "preact/hooks";
 import { clockTime } from "./format.ts";
 import { Text } from "./parts/text.tsx";
-import { adminOf, SessionContext } from "./session.ts";
+import { adminOf, SessionContext, wantsToken } from "./session.ts";
 
 const REFRESH_MS = 2_000;
 
@@ -45,7 +45,7 @@ export function usePoll<Value>(
         if (isWanted()) setPolled({ reading });
       } catch (error) {
         if (!isWanted()) return;
-        if (error instanceof UnknotError && error.code === "unauthorized") askForToken(error.message);
+        if (wantsToken(error)) askForToken(error.message);
         else setPolled(({ reading }) => ({ reading, error: error as Error }));
       } finally {
         if (isCurrent) timer = setTimeout(poll, REFRESH_MS, true);

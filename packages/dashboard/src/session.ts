@@ -1,4 +1,4 @@
-import { Admin } from "@unknot/client/admin";
+import { Admin, UnknotError } from "@unknot/client/admin";
 import { createContext } from "preact";
 
 /** The gateway that served the page. */
@@ -19,4 +19,8 @@ export const SessionContext = createContext<Session>(undefined as never);
 
 export function adminOf(namespace: string, token: string): Admin {
   return new Admin(GATEWAY, { namespace, token, timeoutMs: TIMEOUT_MS });
+}
+
+export function wantsToken(error: unknown): error is UnknotError {
+  return error instanceof UnknotError && error.code === "unauthorized";
 }

@@ -24,12 +24,22 @@ export function GraphView({ picture, onSelect }: Props): VNode {
   const { width, height } = layout;
   const zoom = Math.max(MIN_SCALE, room / width);
 
+  // In a graph that is wider than its frame, keep the marked node in sight.
+  const marked = picture.nodes.find((node) => node.marked);
+  const box = marked && layout.nodes.get(marked.id);
+  const centre = box && (box.left + box.width / 2) * zoom;
+  useLayoutEffect(() => {
+    if (centre !== undefined) frame.current?.scrollTo({ left: centre - room / 2 });
+  }, [centre, room]);
+
   return (
     <figure class="graph" ref={frame} aria-label="Wait-for graph">
       <div class="canvas" style={{ ...inPixels({ left: 0, top: 0, width, height }), zoom }}>
         {[...layout.lanes].map(([site, box]) => (
           <div key={site} class="site" style={inPixels(box)}>
-            <span title={`site ${site}`}>{site}</span>
+            <span title={`site ${site}`} style={{ width: `${layout.captionWidth}px` }}>
+              {site}
+            </span>
           </div>
         ))}
         <svg width={width} height={height} aria-hidden="true">

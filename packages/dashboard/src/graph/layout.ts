@@ -5,7 +5,8 @@ import type { Picture, PictureEdge } from "./picture.ts";
 
 const NODE = { minWidth: 176, maxWidth: 280, height: 66 };
 const GAP = { column: 64, row: 14, lane: 8 };
-const CAPTION_WIDTH = 36;
+/** For a site's name, at the left of its lane. A longer one is cut. */
+const CAPTION = { characterWidth: 8, minCharacters: 4, maxCharacters: 16 };
 const TURN_RADIUS = 8;
 
 export interface Box {
@@ -18,6 +19,7 @@ export interface Box {
 export interface Layout {
   readonly width: number;
   readonly height: number;
+  readonly captionWidth: number;
   readonly lanes: ReadonlyMap<SiteName, Box>;
   readonly nodes: ReadonlyMap<string, Box>;
 }
@@ -41,13 +43,16 @@ export function layOut({ nodes, edges }: Picture, room: number): Layout {
   const rowsOfSite = new Map([...siteOf.values()].sort().map((site) => [site, 0]));
   const levelOf = (id: string): number =>
     rows.get(targetsOf(id).find((target) => siteOf.get(target) === siteOf.get(id)) ?? id) ?? 0;
+  const sites = [...rowsOfSite.keys()];
+  // Waiters stand in the order of their holders, so that fewer edges cross.
+  const holderHeight = (id: string): number => {
+    const holder = targetsOf(id)[0] ?? id;
+    return sites.indexOf(siteOf.get(holder) as SiteName) * ids.length + (rows.get(holder) ?? 0);
+  };
   for (let depth = 0; depth <= deepest; depth++) {
     const free = new Map<SiteName, number>();
     const column = ids.filter((id) => depths.get(id) === depth);
-    const holderOf = (id: string): string => targetsOf(id)[0] ?? id;
-    column.sort(
-      (one, other) => levelOf(one) - levelOf(other) || holderOf(one).localeCompare(holderOf(other)),
-    );
+    column.sort((one, other) => holderHeight(one) - holderHeight(other));
     for (const id of column) {
       const site = siteOf.get(id) as SiteName;
       const row = Math.max(free.get(site) ?? 0, levelOf(id));
@@ -57,12 +62,14 @@ export function layOut({ nodes, edges }: Picture, room: number): Layout {
     }
   }
 
+  const characters = Math.max(CAPTION.minCharacters, ...sites.map((site) => site.length));
+  const captionWidth = CAPTION.characterWidth * Math.min(CAPTION.maxCharacters, characters);
   const columns = deepest + 1;
-  const fitting = Math.floor((room - CAPTION_WIDTH) / columns) - GAP.column;
+  const fitting = Math.floor((room - captionWidth) / columns) - GAP.column;
   const nodeWidth = Math.max(NODE.minWidth, Math.min(NODE.maxWidth, fitting));
-  const needed = CAPTION_WIDTH + columns * (nodeWidth + GAP.column);
+  const needed = captionWidth + columns * (nodeWidth + GAP.column);
   const width = Math.max(room, needed);
-  const margin = CAPTION_WIDTH + Math.floor((width - needed + GAP.column) / 2);
+  const margin = captionWidth + Math.floor((width - needed + GAP.column) / 2);
   const leftOf = (column: number): number => margin + column * (nodeWidth + GAP.column);
   const topOf = (row: number): number => GAP.row + row * (NODE.height + GAP.row);
 
@@ -78,7 +85,13 @@ export function layOut({ nodes, edges }: Picture, room: number): Layout {
     left: leftOf(deepest - (depths.get(id) ?? 0)),
     top: (lanes.get(siteOf.get(id) as SiteName) as Box).top + topOf(rows.get(id) ?? 0),
   });
-  return { width, height: top - GAP.lane, lanes, nodes: new Map(ids.map((id) => [id, boxOf(id)])) };
+  return {
+    width,
+    height: top - GAP.lane,
+    captionWidth,
+    lanes,
+    nodes: new Map(ids.map((id) => [id, boxOf(id)])),
+  };
 }
 
 /** The longest chain of waits from each node. An edge that closes a cycle does not count. */

@@ -23,11 +23,13 @@ export function LockTable({ locks, now, onSelect }: Props): VNode {
           <th scope="row">
             <Key value={lock.key} />
           </th>
-          <td class="muted">{lock.site}</td>
-          <td>
+          <td class="muted" data-title="Site">
+            {lock.site}
+          </td>
+          <td data-title="Held by">
             <Parties parties={lock.holders} now={now} onSelect={onSelect} />
           </td>
-          <td>
+          <td data-title="Queue">
             <Parties parties={lock.waiters} now={now} onSelect={onSelect} />
           </td>
           <td>{lock.waiters.length > 0 && duration(now - oldestWaiter(lock).since)}</td>

@@ -1,8 +1,9 @@
-import type { Handle, Note } from "@unknot/core";
+import type { Handle } from "@unknot/core";
 import { duration } from "../format.ts";
+import type { Step } from "./replay.ts";
 
 /** A step of detection as a sentence. */
-export function narrate(note: Note, name: (transaction: Handle) => string): string {
+export function narrate(note: Step, name: (transaction: Handle) => string): string {
   const list = (transactions: readonly Handle[]): string =>
     new Intl.ListFormat("en-GB").format(transactions.map(name));
   const label = "label" in note ? `${note.label.counter} · ${name(note.label.transaction)}` : "";
@@ -22,13 +23,13 @@ export function narrate(note: Note, name: (transaction: Handle) => string): stri
       return `${name(note.transaction)} sees its own ${what} come back from ${name(note.holder)}.`;
     }
     case "pair":
-      return `The site learns that ${name(note.transaction)} cannot go on before ${name(note.blocker)} does.`;
+      return `Site ${note.site} learns that ${name(note.transaction)} cannot go on before ${name(note.blocker)} does.`;
     case "report": {
       const paths = note.paths.map((path) => path.map(name).join(" → ")).join(", ");
-      return `The site tells the coordinator ${note.coordinator} of its paths: ${paths || "none"}.`;
+      return `Site ${note.site} tells the coordinator ${note.coordinator} of its paths: ${paths || "none"}.`;
     }
     case "suspect":
-      return `${note.foundAt} suspects a cycle through ${list(note.transactions)}. Nobody fails on a suspicion.`;
+      return `A cycle through ${list(note.transactions)} is suspected at ${note.foundAt}. Nobody fails until it is confirmed.`;
     case "confirm":
       return `A walk round the cycle finds that the waits of ${list(note.transactions)} all still stand.`;
     case "refute":

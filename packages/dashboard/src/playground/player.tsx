@@ -18,6 +18,7 @@ export function Player({ run: { detector, actors, steps } }: { run: Run }): VNod
   const [wantsPlay, setPlay] = useState(() => !matchMedia("(prefers-reduced-motion: reduce)").matches);
   const isPlaying = wantsPlay && position < steps.length;
   const list = useRef<HTMLOListElement>(null);
+  const frame = useRef<HTMLDivElement>(null);
   const name = namer(actors);
   const step = steps[position - 1];
   const namespace = namespaceOf(detector);
@@ -31,6 +32,10 @@ export function Player({ run: { detector, actors, steps } }: { run: Run }): VNod
     const item = list.current?.children[position - 1] as HTMLElement | undefined;
     list.current?.scrollTo({ top: (item?.offsetTop ?? 0) - list.current.clientHeight / 2 });
   }, [position]);
+
+  useEffect(() => {
+    frame.current?.firstElementChild?.scrollIntoView({ block: "nearest" });
+  }, []);
 
   const seek = (target: number): void => {
     setPlay(false);
@@ -64,22 +69,22 @@ export function Player({ run: { detector, actors, steps } }: { run: Run }): VNod
     step?.type === "report" ? step.coordinator : step?.type === "suspect" ? step.foundAt : "";
 
   return (
-    <div class="split">
+    <div class="split" ref={frame}>
       <Panel title={`How ${detector} found it`} hint={`Step ${position} of ${steps.length}`} tools={controls}>
         <GraphView picture={pictureAfter(actors, steps.slice(0, position))} />
         <p class="caption" role="status">
           {step ? narrate(step, name) : "Each transaction holds one key, and nobody waits."}
         </p>
-        {detector === "hierarchical" && <Hierarchy tree={TREE} marked={coordinator} />}
       </Panel>
       <Panel
         title="Trace"
         hint={
           <>
-            From <a href={linkTo({ namespace, view: "deadlocks" })}>{namespace}</a>
+            Each step and its site, from <a href={linkTo({ namespace, view: "deadlocks" })}>{namespace}</a>
           </>
         }
       >
+        {detector === "hierarchical" && <Hierarchy tree={TREE} marked={coordinator} />}
         <ol class="steps" ref={list}>
           {steps.map((each, index) => (
             <li key={index} class={each.type}>

@@ -6,7 +6,7 @@ import { Text } from "../parts/text.tsx";
 import { Player } from "../playground/player.tsx";
 import { makeDeadlock, type Run } from "../playground/run.ts";
 import { DETECTORS, type Detector } from "../playground/scenario.ts";
-import { SessionContext } from "../session.ts";
+import { SessionContext, wantsToken } from "../session.ts";
 
 export function PlaygroundView(): VNode {
   const { token, askForToken } = useContext(SessionContext);
@@ -21,10 +21,9 @@ export function PlaygroundView(): VNode {
       setOutcome({ run: await makeDeadlock(detector, token) });
     } catch (error) {
       const { message } = error as Error;
-      const code = error instanceof UnknotError ? error.code : undefined;
-      if (code === "unauthorized") askForToken(message);
+      if (wantsToken(error)) askForToken(message);
       const mend =
-        code === "forbidden"
+        error instanceof UnknotError && error.code === "forbidden"
           ? " The playground makes its own namespaces, so it needs the cluster's secret."
           : "";
       setOutcome({ problem: message + mend });

@@ -1,0 +1,283 @@
+import { join } from "node:path";
+import { build } from "esbuild";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import {
+  startTestCluster,
+  type TestCluster,
+  type TestNamespace,
+  until,
+} from "../../../test/support/cluster.ts";
+import { connect } from "../../client/src/index.ts";
+import { signToken } from "../../protocol/src/tokens.ts";
+import { describeInChromium, openPage, PATIENCE, textsOf } from "./browser.ts";
+
+const TOKEN = "a-secret-that-is-long-enough-for-a-test";
+const MARKUP = `<img src=x onerror="alert(1)">`;
+
+let cluster: TestCluster;
+/** report → checkout → import, which runs. */
+let shop: TestNamespace;
+
+beforeAll(async () => {
+  cluster = await startTestCluster({ token: TOKEN });
+  shop = await cluster.namespace({ sites: ["eu", "us"] });
+  await holdThenAsk(shop, "import", "us/stock");
+  await holdThenAsk(shop, "checkout", "eu/order", "us/stock");
+  await holdThenAsk(shop, "report", "eu/report", "eu/order");
+});
+afterAll(() => cluster.close());
+
+async function holdThenAsk(namespace: TestNamespace, name: string, held: string, wanted?: string) {
+  const transaction = await namespace.begin({ name, home: held.split("/")[0] });
+  await transaction.lock(held);
+  if (wanted) await transaction.ask(wanted);
+  return transaction;
+}
+
+async function open(namespace: string, view: string, options = {}) {
+  return await signIn(await openPage(`${cluster.url}/#/${namespace}/${view}`, options), TOKEN);
+}
+
+async function signIn(page, token: string) {
+  await page.getByLabel("Token", { exact: true }).fill(token);
+  await page.keyboard.press("Enter");
+  await page.getByRole("button", { name: "Forget token" }).waitFor();
+  return page;
+}
+
+test("the page needs no token, has a strict policy, and is not sent twice", async () => {
+  const page = await fetch(cluster.url);
+  expect(page.headers.get("content-type")).toBe("text/html; charset=utf-8");
+  expect(page.headers.get("content-security-policy")).toMatch(/^default-src 'none'; script-src 'self';/);
+  const again = await fetch(cluster.url, { headers: { "if-none-match": page.headers.get("etag") ?? "" } });
+  expect(again.status).toBe(304);
+});
+
+describeInChromium("the dashboard", () => {
+  test("asks for the token, keeps it out of URLs, and forgets it", async () => {
+    const page = await openPage(`${cluster.url}/#/${shop.name}/locks`);
+    const urls: string[] = [];
+    page.on("request", (request) => urls.push(request.url()));
+    const field = page.getByLabel("Token", { exact: true });
+    await field.fill("wrong");
+    await field.press("Enter");
+    await textsOf(page, "[role=alert]").toEqual([expect.stringMatching(/token/)]);
+    await field.fill(TOKEN);
+    await field.press("Enter");
+    await textsOf(page, "tbody th").toEqual(["eu/order", "eu/report", "us/stock"]);
+    await page.reload();
+    await textsOf(page, "tbody th").toHaveLength(3);
+
+    await page.getByRole("button", { name: "Forget token" }).click();
+    await field.waitFor();
+    expect(await page.evaluate(() => JSON.stringify([sessionStorage, localStorage]))).not.toContain(TOKEN);
+    expect([...urls, page.url()].join()).not.toContain(TOKEN);
+  });
+
+  test("a reader's token opens on its own namespace, and is told why it cannot play", async () => {
+    const token = await signToken(TOKEN, {
+      namespace: shop.name,
+      right: "read",
+      expiresAt: Date.now() + 3_600_000,
+    });
+    const page = await signIn(await openPage(cluster.url), token);
+    await textsOf(page, ".node").toHaveLength(3);
+    await page.getByRole("link", { name: "Playground" }).click();
+    await page.getByRole("button", { name: "Make a deadlock" }).click();
+    await textsOf(page, "[role=alert]").toEqual([expect.stringContaining("needs the cluster")]);
+  });
+
+  test("draws each transaction in its home site, and explains a wait by keyboard", async () => {
+    const page = await open(shop.name, "cluster");
+    await page.keyboard.press("1");
+    await textsOf(page, ".node").toEqual([
+      expect.stringMatching(/^importrunning$/),
+      expect.stringMatching(/^checkoutwants us\/stocklabel \d+ · checkout$/),
+      expect.stringMatching(/^reportwants eu\/orderlabel \d+ · (report|checkout)$/),
+    ]);
+    expect(await page.locator(".edge").count()).toBe(2);
+    const sites = await page.locator(".node").evaluateAll((nodes) =>
+      nodes.map((node) => {
+        const { left, right, top, bottom } = node.getBoundingClientRect();
+        return [...document.querySelectorAll(".canvas .site")].find((site) => {
+          const box = site.getBoundingClientRect();
+          return box.left <= left && right <= box.right && box.top <= top && bottom <= box.bottom;
+        })?.textContent;
+      }),
+    );
+    expect(sites).toEqual(["us", "eu", "eu"]);
+
+    await page.keyboard.press("/");
+    await page.keyboard.type("eu/");
+    await textsOf(page, "tbody th").toEqual(["eu/order"]);
+    await textsOf(page, ".chain .who").toEqual(["report", "checkout", "import"]);
+    await page.keyboard.press("Tab");
+    await page.keyboard.press("Enter");
+    await textsOf(page, ".chain .who").toEqual(["import"]);
+    await textsOf(page, ".chain dd").toContain("1 lock");
+  });
+
+  test("follows the cluster, shows a standing cycle, pauses, and keeps its reading when cut off", async () => {
+    const namespace = await cluster.namespace({ sites: ["eu", "us"], detector: { kind: "none" } });
+    const page = await open(namespace.name, "waits");
+    await page.clock.install();
+    await page.reload();
+    await page.getByText("Nobody is waiting").waitFor();
+    const first = await holdThenAsk(namespace, "first", "eu/a");
+    await holdThenAsk(namespace, "second", "us/b", "eu/a");
+    await first.ask("us/b");
+    await page.clock.fastForward(2_000);
+    await textsOf(page, ".node.cycle .title").toEqual(["first", "second"]);
+    await page.getByText("closes a cycle").waitFor();
+
+    await page.keyboard.press("p");
+    await page.getByRole("button", { name: "Paused" }).waitFor();
+    await page.evaluate(() => {
+      const send = fetch;
+      globalThis.asked = 0;
+      globalThis.fetch = (...request) => ++globalThis.asked && send(...request);
+    });
+    await page.clock.runFor(5_000);
+    expect(await page.evaluate("asked")).toBe(0);
+
+    await page.context().setOffline(true);
+    await page.keyboard.press("p");
+    await page.clock.fastForward(2_000);
+    await textsOf(page, "[role=alert]").toEqual([
+      expect.stringMatching(/^Cannot reach.*What follows is from/),
+    ]);
+    expect(await page.locator(".node").count()).toBe(2);
+  });
+
+  test("shows keys and names as text in every view, and fits a narrow window", async () => {
+    const namespace = await cluster.namespace({ sites: ["eu", "us"] });
+    const key = `eu/${MARKUP}\u202e\n${"x".repeat(900)}`;
+    const shown = `eu/${MARKUP}\\u{202e}\\u{a}${"x".repeat(900)}`;
+    const older = await holdThenAsk(namespace, "__proto__", key);
+    const younger = await holdThenAsk(namespace, MARKUP, "us/b", key);
+    await older.ask("us/b");
+    expect((await younger.outcome()).body.error.code).toBe("deadlock");
+    await holdThenAsk(namespace, "late", "eu/c", key);
+
+    const page = await open(namespace.name, "waits", { viewport: { width: 380, height: 700 } });
+    for (const view of ["Waits", "Locks", "Deadlocks"]) {
+      await page.getByRole("link", { name: view, exact: true }).click();
+      await textsOf(page, "h2").toContainEqual(expect.stringMatching(new RegExp(view, "i")));
+      await textsOf(page, "td .who").toContain(MARKUP);
+      await textsOf(page, "table .key").toContain(shown);
+      expect(await page.locator("main img").count()).toBe(0);
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(380);
+    }
+    await textsOf(page, "li:has(.victim) .who").toEqual([MARKUP]);
+  });
+
+  test("stays small with thousands of locks", async () => {
+    const namespace = await cluster.namespace({ sites: ["eu"] });
+    await using client = connect(cluster.url, { namespace: namespace.name, token: TOKEN, leaseMs: 600_000 });
+    const keys = Array.from({ length: 2_000 }, (_, index) => `k${String(index).padStart(4, "0")}`);
+    await Promise.all(keys.map(async (key) => (await client.begin({ name: `holds ${key}` })).lock(key)));
+    for (const key of [...Array(300).fill("k0000"), ...keys.slice(1, 100)]) {
+      (await client.begin()).lock(key).catch(() => "closing the client ends the wait");
+    }
+    await until("all wait", async () => (await namespace.stats()).sites.eu?.gauges.waiters === 399);
+
+    const page = await open(namespace.name, "waits");
+    await page.getByText("8 of 100 keys with waiters").waitFor();
+    await textsOf(page, ".node.crowd").toEqual(["298 morewant k0000"]);
+    expect(await page.locator("main *").count()).toBeLessThan(1_000);
+    await page.getByRole("searchbox").fill("k0099");
+    await textsOf(page, ".node.running .title").toEqual(["holds k0099"]);
+
+    await page.getByRole("link", { name: "Locks", exact: true }).click();
+    await textsOf(page, "tbody th").toEqual(keys.slice(0, 50));
+    await page.getByRole("button", { name: "Next" }).click();
+    await textsOf(page, "tbody th").toEqual(keys.slice(50, 100));
+    await page.getByRole("searchbox").fill("k199");
+    await textsOf(page, "tbody th").toEqual(keys.slice(1_990));
+  });
+
+  test("follows the system's theme until another is chosen", async () => {
+    const page = await openPage(cluster.url, { colorScheme: "dark" });
+    const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+    expect(await background()).toBe("rgb(17, 20, 25)");
+    await page.getByLabel("Theme").selectOption("light");
+    await expect.poll(background, PATIENCE).toBe("rgb(245, 246, 248)");
+  });
+
+  test.for([
+    ["priority-labels", ["block", "transmit", "detect"]],
+    ["labels", ["block", "transmit", "detect"]],
+    ["blocking-pairs", ["pair"]],
+    ["hierarchical", ["report"]],
+  ] as const)("the playground makes a real deadlock and replays it: %s", async ([detector, ownSteps]) => {
+    const page = await open("default", "playground");
+    await page.getByRole("radio", { name: new RegExp(`^${detector}`) }).check();
+    await page.getByRole("button", { name: "Make a deadlock" }).click();
+    await textsOf(page, ".steps strong").toEqual(
+      expect.arrayContaining([...ownSteps, "confirm", "deadlock"]),
+    );
+    expect(await page.locator(".steps .wait").count()).toBe(3);
+    expect(await page.locator(".edge").count()).toBe(0);
+
+    await page.getByRole("slider").press("ArrowRight");
+    await textsOf(page, ".caption").toEqual([
+      expect.stringMatching(/^checkout asks for eu\/stock-\d+, and waits for restock/),
+    ]);
+    await page.locator(".steps .confirm button").first().click();
+    await textsOf(page, ".edge.cycle").toHaveLength(3);
+    await page.getByRole("slider").press("End");
+    await textsOf(page, ".node.cycle .title").toEqual(["restock"]);
+
+    const ask = async (path: string) =>
+      (await cluster.send("GET", `/v1/playground-${detector}/${path}`)).body;
+    const { deadlocks } = await ask("deadlocks");
+    expect(deadlocks).toMatchObject([{ detector, length: 3, cycle: [{ name: "restock" }, {}, {}] }]);
+    await until("the run has left nothing locked", async () => (await ask("locks")).locks.length === 0);
+
+    await page.getByRole("link", { name: `playground-${detector}` }).click();
+    await textsOf(page, "tbody td:nth-child(3)").toEqual([deadlocks[0].foundAt + detector]);
+    await page.getByRole("link", { name: "Cluster" }).click();
+    await textsOf(page, ".figures tbody th").toHaveLength(3);
+    await page.getByText(/How long victims waited: .* on average/).waitFor();
+    await textsOf(page, ".tree .coordinator").toEqual(detector === "hierarchical" ? ["root", "root/0"] : []);
+  });
+
+  test.for(["socket", "http"])("the SDK retries a lost deadlock in a browser, over %s", async (transport) => {
+    const namespace = await cluster.namespace({ sites: ["eu", "us"] });
+    const { outputFiles } = await build({
+      entryPoints: [join(import.meta.dirname, "../../client/src/index.ts")],
+      bundle: true,
+      write: false,
+      globalName: "unknot",
+    });
+    const page = await openPage(`${cluster.url}/healthz`);
+    let sockets = 0;
+    page.on("websocket", () => sockets++);
+    await page.evaluate(`${outputFiles[0]?.text}; globalThis.unknot = unknot; undefined`);
+
+    const outcome = await page.evaluate(
+      async (options) => {
+        const locks = globalThis.unknot.connect(location.origin, options);
+        const bothHold = Promise.withResolvers<void>();
+        const tokens: number[] = [];
+        let attempts = 0;
+        const transfer = (from: string, to: string) =>
+          locks.transaction(async (transaction) => {
+            await transaction.lock(from);
+            if (++attempts === 2) bothHold.resolve();
+            await bothHold.promise;
+            await transaction.lock(to);
+            tokens.push((await transaction.lock("eu/a")).token);
+          });
+        await Promise.all([transfer("eu/a", "us/b"), transfer("us/b", "eu/a")]);
+        await locks.close();
+        return { attempts, tokens };
+      },
+      { namespace: namespace.name, token: TOKEN, transport },
+    );
+    expect(outcome.attempts).toBe(3);
+    expect(outcome.tokens[1]).toBeGreaterThan(outcome.tokens[0]);
+    expect(sockets > 0).toBe(transport === "socket");
+    expect(await namespace.deadlocks()).toHaveLength(1);
+  });
+});

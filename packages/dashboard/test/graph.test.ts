@@ -1,0 +1,113 @@
+import * as fc from "fast-check";
+import { expect, test } from "vitest";
+import { duration, visible } from "../src/format.ts";
+import { excerptOf } from "../src/graph/excerpt.ts";
+import { layOut, pathOf } from "../src/graph/layout.ts";
+import { Waits } from "../src/graph/waits.ts";
+
+const handle = (id: number) => `${String(id).padStart(11, "0")}.${"abc"[id % 3]}`;
+const range = (from: number, length: number) => Array.from({ length }, (_, index) => from + index);
+
+function lock(key: string, holders: number[], waiters: number[]) {
+  const party = (id: number) => ({ transaction: handle(id), name: `t${id}`, mode: "shared" as const });
+  return {
+    key,
+    site: "a",
+    holders: holders.map((id) => ({ ...party(id), token: id })),
+    waiters: waiters.map((id) => ({ ...party(id), since: id })),
+  };
+}
+
+function draw(locks: ReturnType<typeof lock>[], focus?: number) {
+  const waits = new Waits(locks);
+  return excerptOf(waits, waits.locks, focus === undefined ? undefined : handle(focus));
+}
+
+test("a chain goes by the holder that waits, and once round a cycle", () => {
+  const waits = new Waits([lock("x", [1, 2], [0]), lock("y", [3], [2]), lock("z", [2], [3])]);
+  expect(waits.chain(handle(0)).map((link) => [link.lock.key, link.holder?.name])).toEqual([
+    ["x", "t2"],
+    ["y", "t3"],
+    ["z", "t2"],
+  ]);
+});
+
+test("an upgrade does not wait for itself, but two of them are a cycle", () => {
+  expect(draw([lock("x", [0, 1], [0])]).edges).toEqual([{ from: handle(0), to: handle(1), tone: "plain" }]);
+  expect(draw([lock("x", [0, 1], [0, 1])]).edges.map((edge) => edge.tone)).toEqual(["cycle", "cycle"]);
+});
+
+test("crowds are folded, but never the chosen transaction or the one that it hangs on", () => {
+  const locks = [lock("hot", range(0, 10_000), range(10_000, 10_000)), lock("next", [20_000], [7_777])];
+  expect(draw(locks, 15_555).nodes.map((node) => node.title)).toEqual([
+    "t7777",
+    "t0",
+    "9,998 more",
+    "t15555",
+    "t10000",
+    "9,998 more",
+    "t20000",
+  ]);
+});
+
+test.for([
+  [-5, "0 ms"],
+  [999.6, "1 s"],
+  [1_250, "1.2 s"],
+  [59_999, "59 s"],
+  [61_000, "1 min 1 s"],
+  [3_660_000, "1 h 1 min"],
+] as const)("%d ms read as %s", ([ms, text]) => {
+  expect(duration(ms)).toBe(text);
+});
+
+test("invisible characters are spelt out, and the rest are left alone", () => {
+  expect(visible("a\u200b\t\u202eé👩‍💻")).toBe("a\\u{200b}\\u{9}\\u{202e}é👩‍💻");
+});
+
+test("in any table, each node is alone in its site's lane, and no edge passes behind one", () => {
+  const holders = fc.array(fc.uniqueArray(fc.nat(11), { minLength: 1, maxLength: 4 }), { minLength: 1 });
+  const wishes = fc.array(fc.nat(9), { minLength: 12, maxLength: 12 });
+  const touching = (boxes, area) =>
+    [...boxes]
+      .filter(([, box]) => box.left < area.left + area.width && area.left < box.left + box.width)
+      .filter(([, box]) => box.top < area.top + area.height && area.top < box.top + box.height)
+      .map(([name]) => name);
+  fc.assert(
+    fc.property(holders, wishes, (holdersByKey, keyWanted) => {
+      const waitersOf = (key) => range(0, 12).filter((id) => keyWanted[id] === key);
+      const picture = draw(holdersByKey.map((ids, key) => lock(`k${key}`, ids, waitersOf(key))));
+      const layout = layOut(picture, 900);
+      for (const { id, site } of picture.nodes) {
+        expect(touching(layout.nodes, layout.nodes.get(id))).toEqual([id]);
+        expect(touching(layout.lanes, layout.nodes.get(id))).toEqual([site]);
+      }
+      const legs = picture.edges.flatMap((edge) => legsOf(pathOf(layout, edge)));
+      expect(legs.flatMap((leg) => touching(layout.nodes, leg))).toEqual([]);
+      expect(layOut({ nodes: picture.nodes.toReversed(), edges: picture.edges.toReversed() }, 900)).toEqual(
+        layout,
+      );
+    }),
+    { seed: 1, numRuns: 200 },
+  );
+});
+
+/** The boxes between a path's successive points, which between them contain it. */
+function legsOf(path: string) {
+  const points = path.split(" ").map((point) =>
+    point
+      .replace(/^[A-Z]/, "")
+      .split(",")
+      .map(Number),
+  );
+  expect(points.flat().every(Number.isFinite)).toBe(true);
+  return points.slice(1).map(([x, y], index) => {
+    const [lastX, lastY] = points[index];
+    return {
+      left: Math.min(x, lastX),
+      top: Math.min(y, lastY),
+      width: Math.abs(x - lastX),
+      height: Math.abs(y - lastY),
+    };
+  });
+}
