@@ -8,16 +8,23 @@ const withTransactions = (path) => plan("--transactions", path, "--sites", "2");
 
 test("prints both trees with their costs", async () => {
   expect(await withCosts(sample("costs"))).toMatchInlineSnapshot(`
-    "Flat: cost 168,850, load 100%, fan-out 4, depth 1
-      coordinator at paris: paris berlin ohio oregon
+    "Flat: cost 184,050, load 100%, fan-out 4, depth 1
+      coordinator at berlin: berlin ohio oregon paris
 
     Proposed: cost 41,305, load 56.7%, fan-out 2, depth 3
       coordinator at oregon: oregon
       └─ coordinator at ohio: ohio
-         └─ coordinator at berlin: paris berlin
+         └─ coordinator at berlin: berlin paris
 
-    It costs 75.5% less. No tree within the bounds is cheaper."
+    It costs 77.6% less. No tree within the bounds is cheaper."
   `);
+});
+
+test("the order of the rows changes nothing", async () => {
+  const rows = Object.entries(JSON.parse(readFileSync(sample("traffic"), "utf8")));
+  expect(await withTraffic(fileOf(Object.fromEntries(rows.reverse())))).toBe(
+    await withTraffic(sample("traffic")),
+  );
 });
 
 test("keeps the bounds, and says when only they can matter", async () => {
@@ -92,8 +99,8 @@ test.each([
   [withTraffic, { a: { b: "7" }, b: {} }, 'a.b must be a number, not "7"'],
   [withTraffic, { a: { c: 1 }, b: {} }, '"c", in the row "a", has no row of its own'],
   [withTraffic, { "a b": {} }, `"a b" cannot be a site's name`],
-  [withCosts, { rome: {} }, 'the row "rome" is not one of the sites (paris, berlin, ohio, oregon)'],
-  [withCosts, { berlin: { paris: 1 } }, "paris.ohio is missing"],
+  [withCosts, { rome: {} }, 'the row "rome" is not one of the sites (berlin, ohio, oregon, paris)'],
+  [withCosts, { berlin: { paris: 1 } }, "berlin.ohio is missing"],
   [
     withTransactions,
     { transactions: [type, { ...type, frequency: null }] },

@@ -52,7 +52,8 @@ export class MatrixFile {
 
   /** The sites, where no namespace names them. Each needs a row, so that a misspelt one is noticed. */
   sites(): SiteName[] {
-    const sites = [...this.#rows.keys()];
+    // Sorted, since the first site places the flat tree, and the order of names in JSON means nothing.
+    const sites = [...this.#rows.keys()].sort();
     if (sites.length === 0 || sites.length > WIRE_LIMITS.sitesPerNamespace) {
       const allowed = `1 to ${WIRE_LIMITS.sitesPerNamespace}`;
       throw this.#fault(`the file has ${sites.length} sites, and a namespace has ${allowed}`);
