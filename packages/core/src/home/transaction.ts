@@ -99,7 +99,8 @@ export class Transaction {
     this.#runtime.store(this.row);
   }
 
+  /** It never shortens a lease, even if the clock has fallen. */
   renew(): void {
-    this.expireIn(this.row.leaseMs);
+    this.expireIn(Math.max(this.row.leaseMs, this.row.expiresAt - this.#runtime.now));
   }
 }

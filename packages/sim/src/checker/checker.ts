@@ -1,0 +1,161 @@
+import { type CallId, type ClientCall, type Handle, placement, type VictimPolicy } from "@unknot/core";
+import type { SimCluster } from "../cluster.ts";
+import type { Commit } from "../node.ts";
+import { Holds } from "./holds.ts";
+import { Knots, type Merits } from "./knots.ts";
+import { type Change, type RowOf, requestId, Truth } from "./truth.ts";
+import { Violation } from "./violation.ts";
+
+type Acquire = Extract<ClientCall, { op: "acquire" }>;
+
+/**
+ * Checks the guarantees after every step of a cluster, and throws a `Violation` from within it. It sees
+ * the calls, the answers and all the disks, and shares no logic with the core. Calls must come one to a
+ * step, and every request must have a `seq`.
+ */
+export class Checker {
+  readonly knots = new Knots();
+  readonly truth: Truth;
+  victims = 0;
+  readonly #cluster: SimCluster;
+  readonly #holds: Holds;
+  readonly #handles = new Map<string, Handle>();
+  readonly #acquires = new Map<CallId, Acquire>();
+  readonly #merits = new Map<string, Merits>();
+  readonly #stealers = new Set<string>();
+  readonly #beganWithWaitDie: boolean;
+
+  constructor(cluster: SimCluster) {
+    this.#cluster = cluster;
+    this.#beganWithWaitDie = cluster.settings.detector.kind === "wait-die";
+    this.truth = new Truth(placement(cluster.settings.sites));
+    this.#holds = new Holds(this.truth);
+    cluster.observers.push((commit) => this.#check(commit));
+  }
+
+  /** Once every client has finished, and every lease and back-off has run out. */
+  checkRest(): void {
+    for (const { name, deadline, site } of this.#cluster.nodes.values()) {
+      const busy = Object.entries(site.gauges()).find(([, value]) => value > 0);
+      if (deadline !== undefined || busy)
+        throw new Violation("rest", `${name} has ${busy?.[0] ?? "a deadline"}`);
+    }
+    for (const row of this.truth.rows()) {
+      const isBounded = row.type === "counter" || row.type === "mark" || row.type === "deadlock";
+      if (!isBounded) throw new Violation("rest", `a row is left: ${JSON.stringify(row)}`);
+    }
+  }
+
+  #check({ site, now, events, step, stored }: Commit): void {
+    const { truth, knots } = this;
+    const changes = truth.changesOf(site, stored);
+    for (const { after } of changes.values()) {
+      if (after?.type === "transaction") this.#handles.set(after.secret, after.handle);
+    }
+    const victims = [...changes.values()].flatMap(newVictim);
+    const jumpers = this.#queueJumpers(changes);
+
+    for (const event of events) {
+      if (event.type !== "call") continue;
+      if (event.call.op === "kill") this.#holds.killed(event.call.handle);
+      else this.#called(event.id, event.call, now, changes, victims.length + jumpers.length > 0);
+    }
+
+    truth.apply(site, changes);
+    for (const change of changes.values()) this.#holds.changed(change, now);
+    for (const { message } of step.messages) {
+      // A grant that a later claim of the same batch undid is stored nowhere, and its home ignores it.
+      if (message.kind === "state" && message.hold && truth.versionOf(message) === message.version) {
+        this.#holds.announced(message.transaction, message.key, message.hold);
+      }
+    }
+    for (const { id, answer } of step.replies) {
+      const call = this.#acquires.get(id);
+      const handle = call && this.#handles.get(call.transaction);
+      // A steal can end a transaction in the very step of its grant, which leaves nothing to store.
+      const isRunning = handle && truth.transactions.get(handle)?.ended !== "stolen";
+      if (call && isRunning) this.#holds.answered(handle, call.key, answer);
+    }
+    if (changes.size === 0) return;
+    this.#holds.checkBeliefs();
+
+    for (const victim of victims) this.#judge(victim, changes);
+    for (const { transaction, key } of jumpers) {
+      if (knots.wasOnCycle(transaction, key) || this.#stealers.has(`${transaction} ${key}`)) continue;
+      throw new Violation("queue-order", `${transaction} was granted ${key} out of turn, on no cycle`);
+    }
+    knots.observe(truth.waits(), this.#cluster.agenda.now);
+  }
+
+  #called(
+    id: CallId,
+    call: ClientCall,
+    now: number,
+    changes: Map<string, Change>,
+    brokeCycle: boolean,
+  ): void {
+    if (call.op === "acquire") this.#acquires.set(id, call);
+    const handle = this.#handles.get(call.transaction) as Handle;
+    const transaction = this.truth.transactions.get(handle) ?? newTransaction(changes);
+    if (!transaction || transaction.ended) return;
+    this.#holds.called(transaction, call, now);
+    if (call.op !== "acquire" || (call.seq ?? 0) <= (this.truth.transactions.get(handle)?.seq ?? -1)) return;
+
+    if (call.steal) this.#stealers.add(`${handle} ${call.key}`);
+    const merits = { locks: this.#holds.countOf(handle), cost: call.cost ?? transaction.cost };
+    this.#merits.set(requestId(handle, call.seq), merits);
+    // A cycle inside one site is closed and broken in a single step, so no disk ever shows it.
+    if (brokeCycle && !transaction.request?.pending) {
+      const waits = this.truth.waits().set(handle, this.truth.waitFor(transaction, call));
+      this.knots.observe(waits, this.#cluster.agenda.now);
+    }
+  }
+
+  #judge({ handle, request }: RowOf<"transaction">, changes: Map<string, Change>): void {
+    const record = [...changes.values()].find(
+      ({ after }) => after?.type === "deadlock" && after.deadlock.victim === handle,
+    )?.after;
+    if (record?.type !== "deadlock") {
+      if (this.#beganWithWaitDie) return;
+      throw new Violation("false-victim", `${handle} failed with no deadlock on record`);
+    }
+    const { version, detector } = this.#cluster.settings;
+    const policy: VictimPolicy = "victim" in detector ? detector.victim : "lowest-priority";
+    this.victims++;
+    this.knots.judge(
+      requestId(handle, request?.seq),
+      record.deadlock,
+      version === 1 ? policy : undefined,
+      (id) => this.#merits.get(id) as Merits,
+    );
+  }
+
+  /** New holders of a key that someone has waited for since before they asked, and still does. */
+  #queueJumpers(changes: Map<string, Change>): RowOf<"entry">[] {
+    const stillWaits = (entry: RowOf<"entry">): boolean => {
+      const change = changes.get(entry.id);
+      return !change || (change.after?.type === "entry" && change.after.wait?.stamp === entry.wait?.stamp);
+    };
+    return [...changes.values()].flatMap(({ before, after }) => {
+      if (after?.type !== "entry" || !after.hold || (before?.type === "entry" && before.hold)) return [];
+      const isSameWait = before?.type === "entry" && before.version === after.version;
+      const askedAt = (isSameWait && before.wait?.stamp) || Number.POSITIVE_INFINITY;
+      const others = this.truth.entriesOf(after.key).values();
+      return others.some((other) => other.wait && other.wait.stamp < askedAt && stillWaits(other))
+        ? [after]
+        : [];
+    });
+  }
+}
+
+function newTransaction(changes: Map<string, Change>): RowOf<"transaction"> | undefined {
+  for (const { before, after } of changes.values())
+    if (!before && after?.type === "transaction") return after;
+  return undefined;
+}
+
+function newVictim({ before, after }: Change): RowOf<"transaction">[] {
+  const isVictim = (row: Change["after"]): row is RowOf<"transaction"> =>
+    row?.type === "transaction" && row.request?.failure?.code === "deadlock";
+  return isVictim(after) && !isVictim(before) ? [after] : [];
+}

@@ -1,0 +1,147 @@
+import type { Deadlock, Handle, VictimPolicy } from "@unknot/core";
+import type { TrueWait } from "./truth.ts";
+import { Violation } from "./violation.ts";
+
+/** The requests that have ever shared a strongly connected component of the wait-for graph. */
+interface Knot {
+  readonly members: Map<string, TrueWait>;
+  /** It has only ever been one simple cycle, overlapping no other. */
+  isSimple: boolean;
+  /** One of its waits was soft from the start. */
+  readonly isSoft: boolean;
+  victims: number;
+}
+
+/** What a victim policy looks at, as of the request. */
+export interface Merits {
+  readonly locks: number;
+  readonly cost: number;
+}
+
+/** The history of the true cycles, against which every victim is judged. */
+export class Knots {
+  /** The requests that are on a cycle now, and since when. */
+  standing = new Map<string, number>();
+  count = 0;
+  readonly #byRequest = new Map<string, Knot>();
+  readonly #everOnCycle = new Set<string>();
+
+  observe(waits: ReadonlyMap<Handle, TrueWait>, now: number): void {
+    const standing = new Map<string, number>();
+    for (const component of cyclicComponents(waits)) {
+      this.#record(component);
+      for (const { id, transaction, key } of component) {
+        standing.set(id, this.standing.get(id) ?? now);
+        this.#everOnCycle.add(`${transaction.handle} ${key}`);
+      }
+    }
+    this.standing = standing;
+  }
+
+  wasOnCycle(transaction: Handle, key: string): boolean {
+    return this.#everOnCycle.has(`${transaction} ${key}`);
+  }
+
+  /** Without a `policy`, any member will do. */
+  judge(
+    id: string,
+    deadlock: Deadlock,
+    policy: VictimPolicy | undefined,
+    meritsOf: (id: string) => Merits,
+  ): void {
+    const knot = this.#byRequest.get(id);
+    if (!knot) throw new Violation("false-victim", `${id} failed, but never lay on a cycle`);
+    const members = [...knot.members.values()];
+    for (const [index, { transaction, key }] of deadlock.cycle.entries()) {
+      const next = deadlock.cycle[(index + 1) % deadlock.length]?.transaction;
+      const isReal = (wait: TrueWait): boolean =>
+        wait.transaction.handle === transaction && wait.key === key && (!next || wait.blockers.has(next));
+      if (!members.some(isReal)) {
+        throw new Violation(
+          "false-victim",
+          `${id} was told that ${transaction} waits for ${next}, which is untrue`,
+        );
+      }
+    }
+    knot.victims++;
+    if (!knot.isSimple) return;
+    if (knot.isSoft) throw new Violation("one-victim", `${id} failed where a grant out of turn would do`);
+    if (knot.victims > 1) throw new Violation("one-victim", `${id} is the second victim of one cycle`);
+    const expected = policy && victimOf(members, policy, meritsOf);
+    if (expected && expected !== id) {
+      throw new Violation("right-victim", `${id} failed, but ${policy} picks ${expected}`);
+    }
+  }
+
+  #record(component: readonly TrueWait[]): void {
+    const handles = new Set(component.map((wait) => wait.transaction.handle));
+    const edges = component.flatMap((wait) =>
+      [...wait.blockers].filter(([holder]) => handles.has(holder)).map(([, hold]) => ({ wait, hold })),
+    );
+    const earlier = new Set(component.map(({ id }) => this.#byRequest.get(id)));
+    const [only] = earlier;
+    if (only && earlier.size === 1) {
+      only.isSimple &&= only.members.size === component.length && edges.length === component.length;
+      for (const wait of component)
+        only.members.set(wait.id, withBlockersOf(only.members.get(wait.id), wait));
+      return;
+    }
+    const knot: Knot = {
+      members: new Map([...earlier].flatMap((other) => [...(other?.members ?? [])])),
+      isSimple: earlier.size === 1 && edges.length === component.length,
+      isSoft: edges.some(({ wait, hold }) => wait.mode === "shared" && hold.mode === "shared"),
+      victims: 0,
+    };
+    if (earlier.size === 1) this.count++;
+    for (const wait of component) knot.members.set(wait.id, withBlockersOf(knot.members.get(wait.id), wait));
+    for (const id of knot.members.keys()) this.#byRequest.set(id, knot);
+  }
+}
+
+function withBlockersOf(earlier: TrueWait | undefined, wait: TrueWait): TrueWait {
+  return earlier ? { ...wait, blockers: new Map([...earlier.blockers, ...wait.blockers]) } : wait;
+}
+
+/** By plain reachability: the graphs are small, and this is easy to trust. */
+function cyclicComponents(waits: ReadonlyMap<Handle, TrueWait>): TrueWait[][] {
+  if (waits.size < 2) return [];
+  const reach = new Map<Handle, Set<Handle>>();
+  for (const [handle, wait] of waits) {
+    const reached = new Set(wait.blockers.keys());
+    for (const other of reached)
+      for (const next of waits.get(other)?.blockers.keys() ?? []) reached.add(next);
+    if (reached.has(handle)) reach.set(handle, reached);
+  }
+  const components: TrueWait[][] = [];
+  for (const [handle, reached] of reach) {
+    const members = [...reached].filter((other) => reach.get(other)?.has(handle));
+    for (const member of members) reach.delete(member);
+    components.push(members.map((member) => waits.get(member) as TrueWait));
+  }
+  return components;
+}
+
+function victimOf(
+  members: readonly TrueWait[],
+  policy: VictimPolicy,
+  meritsOf: (id: string) => Merits,
+): string {
+  const scoresOf = ({ id, transaction: { priority, startedAt } }: TrueWait): number[] => {
+    const { locks, cost } = meritsOf(id);
+    const first = {
+      "lowest-priority": priority,
+      youngest: -startedAt,
+      "fewest-locks": locks,
+      "lowest-cost": cost,
+    };
+    return [first[policy], policy === "youngest" ? 0 : priority, -startedAt];
+  };
+  const ranked = members.toSorted((one, other) => {
+    const theirs = scoresOf(other);
+    const difference = scoresOf(one)
+      .map((score, index) => score - (theirs[index] as number))
+      .find(Boolean);
+    return difference ?? (one.transaction.handle > other.transaction.handle ? -1 : 1);
+  });
+  return (ranked[0] as TrueWait).id;
+}

@@ -1,0 +1,116 @@
+import { type Handle, type Hold, homeOf, type Mode, type Row, type SiteName } from "@unknot/core";
+
+export type RowOf<Type extends Row["type"]> = Extract<Row, { type: Type }>;
+
+/** A request that waits, and the transactions that it waits for. */
+export interface TrueWait {
+  readonly transaction: RowOf<"transaction">;
+  /** Names this request among all others of the run. */
+  readonly id: string;
+  readonly key: string;
+  readonly mode: Mode;
+  readonly blockers: ReadonlyMap<Handle, Hold>;
+}
+
+export interface Change {
+  readonly before: Row | undefined;
+  readonly after: Row | undefined;
+}
+
+/** All the disks at one instant, which no site ever sees. It takes nothing from the core's memory. */
+export class Truth {
+  readonly transactions = new Map<Handle, RowOf<"transaction">>();
+  readonly #rows = new Map<string, Row>();
+  /** By key, then by transaction. */
+  readonly #entries = new Map<string, Map<Handle, RowOf<"entry">>>();
+  readonly #claims = new Map<string, RowOf<"claim">>();
+  readonly #siteOf: (key: string) => SiteName;
+
+  constructor(siteOf: (key: string) => SiteName) {
+    this.#siteOf = siteOf;
+  }
+
+  rows(): Iterable<Row> {
+    return this.#rows.values();
+  }
+
+  entriesOf(key: string): ReadonlyMap<Handle, RowOf<"entry">> {
+    return this.#entries.get(key) ?? NO_ENTRIES;
+  }
+
+  apply(site: SiteName, changes: ReadonlyMap<string, Change>): void {
+    for (const [id, { before }] of changes) {
+      this.#rows.delete(`${site} ${id}`);
+      if (before?.type === "transaction") this.transactions.delete(before.handle);
+      if (before?.type === "entry") this.#entries.get(before.key)?.delete(before.transaction);
+      if (before?.type === "claim") this.#claims.delete(`${before.transaction} ${before.key}`);
+    }
+    for (const [id, { after }] of changes) {
+      if (after) this.#rows.set(`${site} ${id}`, after);
+      if (after?.type === "transaction") this.transactions.set(after.handle, after);
+      if (after?.type === "claim") this.#claims.set(`${after.transaction} ${after.key}`, after);
+      if (after?.type === "entry") {
+        const entries = this.#entries.get(after.key) ?? new Map();
+        this.#entries.set(after.key, entries.set(after.transaction, after));
+      }
+    }
+  }
+
+  /** What a step's writes would change. */
+  changesOf(site: SiteName, stored: ReadonlyMap<string, string | null>): Map<string, Change> {
+    const changes = new Map<string, Change>();
+    for (const [id, json] of stored) {
+      changes.set(id, {
+        before: this.#rows.get(`${site} ${id}`),
+        after: json ? JSON.parse(json) : undefined,
+      });
+    }
+    return changes;
+  }
+
+  /** What a transaction holds by its home's account. A table may lag behind: the release is on its way. */
+  holdOf(handle: Handle, key: string): Hold | null {
+    const transaction = this.transactions.get(handle);
+    if (!transaction || transaction.ended) return null;
+    if (this.#siteOf(key) === homeOf(handle)) return this.entriesOf(key).get(handle)?.hold ?? null;
+    return this.#claims.get(`${handle} ${key}`)?.held ?? null;
+  }
+
+  /** Of the home's claim on a key of another site. */
+  versionOf({ transaction, key }: { transaction: Handle; key: string }): number | undefined {
+    if (this.transactions.get(transaction)?.ended) return undefined;
+    return this.#claims.get(`${transaction} ${key}`)?.version;
+  }
+
+  /** The global wait-for graph: requests that are pending at their homes and queued at their keys' sites. */
+  waits(): Map<Handle, TrueWait> {
+    const waits = new Map<Handle, TrueWait>();
+    for (const transaction of this.transactions.values()) {
+      const { handle, request } = transaction;
+      if (!request?.pending) continue;
+      const entry = this.entriesOf(request.key).get(handle);
+      const claim = this.#claims.get(`${handle} ${request.key}`);
+      if (entry?.wait && (!claim || claim.version === entry.version)) {
+        waits.set(handle, this.waitFor(transaction, request));
+      }
+    }
+    return waits;
+  }
+
+  waitFor(transaction: RowOf<"transaction">, request: { key: string; mode?: Mode; seq?: number }): TrueWait {
+    const { key, mode = "exclusive", seq } = request;
+    const blockers = new Map<Handle, Hold>();
+    for (const other of this.entriesOf(key).keys()) {
+      const hold = other === transaction.handle ? null : this.holdOf(other, key);
+      if (hold) blockers.set(other, hold);
+    }
+    return { transaction, id: requestId(transaction.handle, seq), key, mode, blockers };
+  }
+}
+
+const NO_ENTRIES: ReadonlyMap<Handle, RowOf<"entry">> = new Map();
+
+/** Every simulated request has a `seq`. */
+export function requestId(handle: Handle, seq: number | undefined): string {
+  return `${handle}#${seq}`;
+}

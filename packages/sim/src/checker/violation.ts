@@ -1,0 +1,24 @@
+export type Rule =
+  | "exclusion"
+  | "stored-before-announced"
+  | "token-order"
+  | "lease"
+  | "hold-kept"
+  | "queue-order"
+  | "false-victim"
+  | "one-victim"
+  | "right-victim"
+  | "cycle-broken"
+  | "progress"
+  | "rest";
+
+/** A guarantee that did not hold. */
+export class Violation extends Error {
+  override readonly name = "Violation";
+  readonly rule: Rule;
+
+  constructor(rule: Rule, detail: string) {
+    super(`${rule}: ${detail}`);
+    this.rule = rule;
+  }
+}

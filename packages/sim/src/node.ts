@@ -1,0 +1,112 @@
+import { type Event, type Row, type Settings, Site, type SiteName, type Step } from "@unknot/core";
+import type { Agenda } from "./agenda.ts";
+
+/** What the sites' clocks show at virtual time zero. */
+const EPOCH_MS = Date.UTC(2027, 0, 1);
+
+/** When a site dies in its next step: before its writes are stored, or before anything else leaves. */
+export type CrashPoint = "before-commit" | "after-commit";
+
+/** A step whose writes reached the disk. */
+export interface Commit {
+  readonly site: SiteName;
+  /** By the site's own clock. */
+  readonly now: number;
+  readonly events: readonly Event[];
+  readonly step: Step;
+  /** The rows as stored, in JSON. */
+  readonly stored: ReadonlyMap<string, string | null>;
+}
+
+/** The simulator's host of one site: a disk, a clock and an alarm. */
+export class SimNode {
+  readonly name: SiteName;
+  readonly disk = new Map<string, string>();
+  skewMs = 0;
+  crashPoint: CrashPoint | undefined;
+  readonly #agenda: Agenda;
+  readonly #committed: (commit: Commit, isAlive: boolean) => void;
+  #settings: Settings;
+  #site: Site;
+  #deadline: number | undefined;
+  /** In virtual time. Like the platform's alarm, it only moves earlier. */
+  #alarmAt = Number.POSITIVE_INFINITY;
+
+  constructor(
+    name: SiteName,
+    settings: Settings,
+    agenda: Agenda,
+    committed: (commit: Commit, isAlive: boolean) => void,
+  ) {
+    this.name = name;
+    this.#settings = settings;
+    this.#agenda = agenda;
+    this.#committed = committed;
+    this.#site = new Site({ name, settings, rows: [] });
+  }
+
+  get site(): Site {
+    return this.#site;
+  }
+
+  get deadline(): number | undefined {
+    return this.#deadline;
+  }
+
+  get #clock(): number {
+    return EPOCH_MS + this.#agenda.now + this.skewMs;
+  }
+
+  deliver(events: readonly Event[]): void {
+    // What is overdue gets a step of its own, so that the checker sees the state between the two.
+    if (events.length > 0 && this.#deadline !== undefined && this.#deadline <= this.#clock) this.#step([]);
+    this.#step(events);
+  }
+
+  adopt(settings: Settings): void {
+    if (settings.version > this.#settings.version) this.#settings = settings;
+    this.deliver([{ type: "settings", settings }]);
+  }
+
+  restart(): void {
+    const rows = Array.from(this.disk.values(), (json): Row => JSON.parse(json)).reverse();
+    this.#site = new Site({ name: this.name, settings: this.#settings, rows });
+    this.#step([]);
+  }
+
+  #step(events: readonly Event[]): void {
+    const { crashPoint, name: site } = this;
+    const now = this.#clock;
+    const step = this.#site.step(events, now);
+    this.crashPoint = undefined;
+    if (crashPoint !== "before-commit") {
+      const stored = new Map<string, string | null>();
+      for (const [id, row] of step.writes) {
+        const json = row && JSON.stringify(row);
+        stored.set(id, json);
+        if (json === null) this.disk.delete(id);
+        else this.disk.set(id, json);
+      }
+      this.#deadline = step.deadline;
+      this.#committed({ site, now, events, step, stored }, !crashPoint);
+    }
+    if (crashPoint) this.restart();
+    else this.#arm();
+  }
+
+  #arm(): void {
+    if (this.#deadline === undefined) return;
+    const delayMs = Math.max(0, this.#deadline - this.#clock);
+    const at = this.#agenda.now + delayMs;
+    if (at >= this.#alarmAt) return;
+    this.#alarmAt = at;
+    this.#agenda.after(delayMs, () => {
+      if (this.#alarmAt !== at) return;
+      this.#alarmAt = Number.POSITIVE_INFINITY;
+      // Half a microsecond covers rounding, with which an alarm could come early for ever.
+      if (this.#deadline !== undefined && this.#deadline > this.#clock)
+        this.#agenda.after(5e-4, () => this.#arm());
+      else if (this.#deadline !== undefined) this.#step([]);
+    });
+  }
+}

@@ -1,0 +1,118 @@
+import type { DetectorKind, DetectorSettings, Reporting, SiteName, Tree, TreeNode } from "@unknot/core";
+import type { Random } from "./random.ts";
+
+/** The detectors that promise to break every cycle. */
+export const DETECTORS = ["priority-labels", "labels", "hierarchical", "blocking-pairs"] as const;
+
+/** Each is a chance per packet, or else a number of events in the run. */
+export interface Weather {
+  readonly maxDelayMs: number;
+  /** A straggler takes up to a hundred times as long. */
+  readonly stragglers: number;
+  readonly loss: number;
+  readonly duplication: number;
+  readonly partitions: number;
+  readonly restarts: number;
+  readonly coordinatorRestarts: number;
+  readonly clockJumps: number;
+  readonly detectorChanges: number;
+  readonly maxSkewMs: number;
+}
+
+/** Each is a chance per request, or for `deaths` per transaction. */
+export interface Habits {
+  readonly reads: number;
+  readonly timeouts: number;
+  readonly cancels: number;
+  readonly releases: number;
+  readonly steals: number;
+  readonly deaths: number;
+  readonly maxLocks: number;
+  readonly maxThinkMs: number;
+}
+
+/** All that a seed decides before the run starts. */
+export interface Plan {
+  readonly sites: readonly SiteName[];
+  readonly keys: readonly string[];
+  readonly clients: number;
+  /** In a ring, each client takes a key of its own and then the next one's, which makes long cycles. */
+  readonly isRing: boolean;
+  readonly detector: DetectorSettings;
+  readonly stormMs: number;
+  /** Nothing is lost and nothing restarts, so detection must not need a refresh. */
+  readonly isCalm: boolean;
+  readonly weather: Weather;
+  readonly habits: Habits;
+}
+
+export function drawPlan(random: Random, kind: DetectorKind): Plan {
+  const sites = Array.from({ length: random.pick([1, 2, 2, 3, 3, 4, 5, 7]) }, (_, index) => `s${index}`);
+  const isRing = random.chance(0.15);
+  const clients = isRing ? random.pick([3, 4, 5, 7, 11]) : random.between(3, 8);
+  const keyCount = isRing ? clients : random.between(2, 7);
+  const isCalm = random.chance(0.3);
+  const maxDelayMs = random.pick(isCalm ? [1, 3] : [1, 3, 10, 25]);
+  // Each kind of fault is off in many runs, since one can hide the bugs that another would show.
+  const sometimes = (most: number): number => (random.chance(0.5) ? random.fraction() * most : 0);
+  const fault = (most: number): number => (isCalm ? 0 : sometimes(most));
+  return {
+    sites,
+    keys: Array.from({ length: keyCount }, (_, index) => `${random.pick(sites)}/k${index}`),
+    clients,
+    isRing,
+    detector: drawDetector(random, kind, sites),
+    stormMs: maxDelayMs * random.between(20, 110),
+    isCalm,
+    weather: {
+      maxDelayMs,
+      stragglers: fault(0.1),
+      loss: fault(0.15),
+      duplication: sometimes(0.2),
+      partitions: Math.ceil(fault(2)),
+      restarts: Math.ceil(fault(5)),
+      coordinatorRestarts: Math.ceil(fault(4)),
+      clockJumps: Math.ceil(fault(2)),
+      detectorChanges: Math.floor(fault(2.5)),
+      maxSkewMs: Math.ceil(sometimes(5_000)),
+    },
+    habits: {
+      reads: sometimes(0.9),
+      timeouts: sometimes(0.25),
+      cancels: sometimes(0.3),
+      releases: sometimes(0.4),
+      steals: random.chance(0.1) ? 0.05 : 0,
+      deaths: sometimes(0.15),
+      maxLocks: random.between(3, 6),
+      maxThinkMs: maxDelayMs * random.pick([0, 1, 4]),
+    },
+  };
+}
+
+export function drawDetector(
+  random: Random,
+  kind: DetectorKind,
+  sites: readonly SiteName[],
+): DetectorSettings {
+  const victim = random.pick(["lowest-priority", "youngest", "fewest-locks", "lowest-cost"]);
+  if (kind === "labels" || kind === "blocking-pairs") return { kind, victim };
+  if (kind !== "hierarchical") return { kind };
+  const reporting: Reporting = random.pick([
+    { mode: "continuous" },
+    { mode: "periodic", everyMs: random.between(5, 100) },
+    { mode: "threshold", afterMs: random.between(5, 100) },
+  ]);
+  return { kind, victim, reporting, tree: drawTree(random, sites) };
+}
+
+/** Any shape, coordinators with a single child included. */
+export function drawTree(random: Random, sites: readonly SiteName[], levels = 5): Tree {
+  const rest = random.shuffled(sites);
+  const children: TreeNode[] = [];
+  while (rest.length > 0) {
+    const group = rest.splice(0, random.between(1, Math.ceil(sites.length * 0.7)));
+    const isFlat = levels === 1 || (group.length === 1 && random.chance(0.8));
+    children.push(...(isFlat ? group : [drawTree(random, group, levels - 1)]));
+  }
+  return children;
+}
