@@ -113,6 +113,11 @@ describe("with a secret", () => {
     expect((await sender(cluster.url)("GET", "/v1/no/such/route")).status).toBe(401);
   });
 
+  test("a refusal reaches a client that is still sending", async () => {
+    const reply = await sender(cluster.url)("POST", "/v1/default/transactions", new Uint8Array(4_000_000));
+    expect(reply.status).toBe(401);
+  });
+
   test("a socket stops serving when its token expires", async () => {
     const { name } = await cluster.namespace();
     const socket = await until("a short token gets in", async () =>

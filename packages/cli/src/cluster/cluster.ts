@@ -68,6 +68,8 @@ export async function startCluster(options: ClusterOptions = {}): Promise<Cluste
         telemetry: { enabled: false },
         resourcePersistencePath: folder.path,
         handleStructuredLogs: ({ level, message }) => {
+          // workerd's mark on what is routine, such as an alarm that was deleted as it fired.
+          if (message.startsWith("NOSENTRY")) return;
           if (onLog) onLog(message);
           else if (level === "error") console.error(message);
         },

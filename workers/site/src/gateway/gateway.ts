@@ -18,7 +18,7 @@ import { door } from "./door.ts";
 import type { Handlers, Input } from "./handler.ts";
 import { inspectionHandlers } from "./inspection.ts";
 import { namespaceHandlers } from "./namespaces.ts";
-import { readBody } from "./request.ts";
+import { readBody, skipBody } from "./request.ts";
 import { transactionHandlers } from "./transactions.ts";
 
 const handlers: Handlers = { ...namespaceHandlers, ...transactionHandlers, ...inspectionHandlers };
@@ -54,4 +54,8 @@ gateway.all("*", async ({ req, env }) => {
   if (req.path.startsWith("/v1")) await authenticate(req.raw, env);
   throw new Refusal("not_found", `There is no route ${req.method} ${quote(req.path)}; see /openapi.json.`);
 });
-gateway.onError(failureResponse);
+
+gateway.onError(async (error, { req }) => {
+  await skipBody(req.raw);
+  return failureResponse(error);
+});

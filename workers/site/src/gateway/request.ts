@@ -2,9 +2,8 @@ import { within } from "@unknot/platform";
 import { WIRE_LIMITS } from "@unknot/protocol";
 import { decodeJson, Refusal } from "@unknot/protocol/schemas";
 
-/** Most clients read no answer until they have sent everything, so an excess is skipped for this long. */
-const SKIP_EXCESS_MS = 1_000;
-const SKIP_EXCESS_BYTES = 128 * 1_048_576;
+const SKIP_MS = 1_000;
+const SKIP_BYTES = 128 * 1_048_576;
 
 /** Reads JSON in bounded memory, whatever the headers claim. */
 export async function readBody(request: Request): Promise<unknown> {
@@ -15,7 +14,7 @@ export async function readBody(request: Request): Promise<unknown> {
   for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
     size += chunk.value.length;
     if (size > WIRE_LIMITS.bodyBytes) {
-      await within(SKIP_EXCESS_MS, skip(reader), () => undefined);
+      reader.releaseLock();
       throw new Refusal("too_large", `The body is over ${WIRE_LIMITS.bodyBytes} bytes, which is the limit.`);
     }
     chunks.push(chunk.value);
@@ -29,12 +28,18 @@ export async function readBody(request: Request): Promise<unknown> {
   return decodeJson(bytes);
 }
 
-async function skip(reader: ReadableStreamDefaultReader<Uint8Array>): Promise<void> {
-  for (let skipped = 0; skipped < SKIP_EXCESS_BYTES; ) {
-    const { value } = await reader.read();
-    if (!value) return;
-    skipped += value.length;
-  }
+/** Most clients read no answer until they have sent everything, so a refusal first lets them, within bounds. */
+export async function skipBody({ body }: Request): Promise<void> {
+  if (!body || body.locked) return;
+  const reader: ReadableStreamDefaultReader<Uint8Array> = body.getReader();
+  const skip = async (): Promise<void> => {
+    for (let skipped = 0; skipped < SKIP_BYTES; ) {
+      const { value } = await reader.read();
+      if (!value) return;
+      skipped += value.length;
+    }
+  };
+  await within(SKIP_MS, skip(), () => undefined).catch(() => undefined);
 }
 
 export function offeredProtocols(request: Request): string[] {

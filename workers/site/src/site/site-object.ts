@@ -11,7 +11,7 @@ import {
 import { ALARM_DEPTH, ANNOUNCEMENT_DEPTH, DEPTH_PARAMETER, GATEWAY_DEPTH, Hops } from "./hops.ts";
 import type { Batch } from "./peer-links.ts";
 import { type Identity, SiteHost } from "./site-host.ts";
-import { Sockets } from "./sockets.ts";
+import { closeSocket, Sockets } from "./sockets.ts";
 
 type ClientRequests = Omit<SiteRequests, "register">;
 
@@ -74,12 +74,15 @@ export class SiteObject implements DurableObject {
     );
   }
 
-  /** A closed connection ends nothing: only a lease does. */
+  /** The client waits for this side to close too. It ends nothing: only a lease does. */
   webSocketClose(socket: WebSocket): void {
-    this.#sockets.acknowledgeClose(socket);
+    closeSocket(socket, "normal");
   }
 
-  webSocketError(): void {}
+  /** Such as a frame too large for the runtime itself. */
+  webSocketError(socket: WebSocket): void {
+    closeSocket(socket, "broken");
+  }
 
   alarm(): Promise<void> {
     return this.#hops.during(ALARM_DEPTH, async () => this.#host?.alarm());

@@ -4,8 +4,7 @@ import { noSuchNamespace } from "../objects.ts";
 import { sendFrame } from "./callers.ts";
 import type { SiteHost } from "./site-host.ts";
 
-const NORMAL_CLOSURE = 1000;
-const POLICY_VIOLATION = 1008;
+const CLOSE_CODES = { normal: 1000, broken: 1002, dismissed: 1008 } as const;
 
 /** A site's WebSockets. They outlive the object's memory, so each carries its token's expiry with it. */
 export class Sockets {
@@ -26,15 +25,6 @@ export class Sockets {
     for (const socket of this.#state.getWebSockets()) sendFrame(socket, [{ resend: true }]);
   }
 
-  /** The runtime does not answer for a hibernatable socket, and a client waits until someone does. */
-  acknowledgeClose(socket: WebSocket): void {
-    try {
-      socket.close(NORMAL_CLOSURE);
-    } catch {
-      // This side closed first.
-    }
-  }
-
   /** The whole frame is one step, and so one commit. */
   receive(host: SiteHost, socket: WebSocket, frame: string | ArrayBuffer): void {
     host.counters.add("usage", "frames");
@@ -52,7 +42,15 @@ export class Sockets {
         socket,
         operations.map(({ ref }) => ({ ref, error })),
       );
-    socket.close(POLICY_VIOLATION, error.code);
+    closeSocket(socket, "dismissed", error.code);
+  }
+}
+
+export function closeSocket(socket: WebSocket, how: keyof typeof CLOSE_CODES, reason?: string): void {
+  try {
+    socket.close(CLOSE_CODES[how], reason);
+  } catch {
+    // It has closed already.
   }
 }
 
