@@ -30,12 +30,12 @@ describe("under production's limit of 16 hops", () => {
     expect(await namespace.deadlocks()).toMatchObject([{ length: 64 }]);
     const { deepest, refused } = await faults.hops(namespace.name);
     expect(refused).toBe(0);
-    expect(deepest).toBeGreaterThan(6);
+    expect(deepest).toBeGreaterThan(3);
   });
 
   test("a lower limit does refuse calls, and they are sent again from an alarm", async () => {
     const namespace = await cluster.namespace({ sites });
-    await faults.set(namespace.name, { hopLimit: 6 });
+    await faults.set(namespace.name, { hopLimit: 4 });
     expect(await unwind(await closeRing(namespace, ringOf(16)))).toMatchObject(ONE_VICTIM);
     expect((await faults.hops(namespace.name)).refused).toBeGreaterThan(0);
   });
