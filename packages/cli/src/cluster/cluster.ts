@@ -16,6 +16,8 @@ export interface ClusterOptions {
   readonly token?: string;
   /** Gets each line that the Workers log. Default: failures go to stderr, and the rest nowhere. */
   readonly onLog?: (line: string) => void;
+  /** Whether the site Worker gets the R2 bucket `ARCHIVE`, kept with the rest of the state. Default: true. */
+  readonly archive?: boolean;
   readonly entries?: Entries;
   /** More Workers for the same runtime. They can bind to the service `unknot`. */
   readonly extraWorkers?: readonly V4WorkerOptions[];
@@ -38,7 +40,7 @@ export interface Cluster extends AsyncDisposable {
  * await fetch(`${cluster.url}/v1/default/locks`);
  */
 export async function startCluster(options: ClusterOptions = {}): Promise<Cluster> {
-  const { port = 0, dataDir, token, onLog, extraWorkers = [] } = options;
+  const { port = 0, dataDir, token, onLog, archive = true, extraWorkers = [] } = options;
   if (token && !/^[!-~]([ -~]*[!-~])?$/.test(token)) {
     throw new Error("the token cannot be sent in a header; use printable ASCII, with no space at either end");
   }
@@ -57,6 +59,7 @@ export async function startCluster(options: ClusterOptions = {}): Promise<Cluste
     const gateway: V4WorkerOptions = {
       ...asModule(site),
       bindings: { ...site.bindings, ...(token ? { UNKNOT_TOKEN: token } : { UNKNOT_OPEN: "loopback" }) },
+      r2Buckets: archive ? { ARCHIVE: "unknot-archive" } : {},
       // Straight to the gateway: Miniflare's own front adds a hop, and routes of its own.
       unsafeDirectSockets: [{ host: HOST, port }],
     };
