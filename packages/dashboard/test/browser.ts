@@ -7,6 +7,9 @@ import { afterAll, beforeAll, describe, expect, onTestFinished } from "vitest";
 /** Catches hangs; no test measures speed. */
 export const PATIENCE = { timeout: 60_000 };
 
+/** Emulating a GPU would take much of the tests' time. */
+const NO_GPU = ["--disable-gpu", "--disable-software-rasterizer"];
+
 function findChromium() {
   const folders = (process.env.PATH ?? "").split(delimiter);
   return ["chromium", "chromium-browser", "google-chrome"]
@@ -29,7 +32,7 @@ export function describeInChromium(name: string, suite: () => void) {
     beforeAll(async () => {
       // No name resolves, so the browser can reach nothing but loopback.
       const args = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"];
-      browser = await chromium.launch({ executablePath, args });
+      browser = await chromium.launch({ executablePath, args: [...args, ...NO_GPU] });
     });
     afterAll(() => browser?.close());
     suite();
