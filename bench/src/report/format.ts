@@ -1,0 +1,21 @@
+import type { Cell, Column, Table, Unit } from "../results.ts";
+
+const SUFFIXES: Record<Unit, string> = { ms: " ms", "/s": "/s", "%": "%", "×": "×", B: " B", $: "" };
+
+/** Three digits, which is more than most timings deserve. Counts and bytes stay whole. */
+export function formatCell(cell: Cell | undefined, unit?: Unit): string {
+  if (cell === null || cell === undefined || cell === "") return "–";
+  if (typeof cell === "string") return cell;
+  if (unit === "$") return `$${cell.toFixed(2)}`;
+  const digits =
+    Number.isInteger(cell) || unit === "B" ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 };
+  return cell.toLocaleString("en-US", digits) + (unit ? SUFFIXES[unit] : "");
+}
+
+export function isNumeric({ rows }: Table, { key }: Column): boolean {
+  return rows.some((row) => typeof row[key] === "number");
+}
+
+export function escapeHtml(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}

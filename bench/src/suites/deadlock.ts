@@ -1,0 +1,78 @@
+import { breakRing, describeShape, type Shape } from "../measure/ring.ts";
+import { inTurn, interleave } from "../measure/rounds.ts";
+import { latencies } from "../measure/statistics.ts";
+import type { Row } from "../results.ts";
+import type { Suite } from "../suite.ts";
+import { DEFAULT_VARIANT, NEIGHBOURS, NONE, REPORT_MS } from "../systems/detectors.ts";
+import { POSTGRES, POSTGRES_TUNED } from "../systems/postgres.ts";
+import type { System } from "../systems/system.ts";
+import { unknot } from "../systems/unknot.ts";
+import { LATENCY_COLUMNS, RING, SYSTEM } from "./columns.ts";
+
+export const PAIR: Shape = { cycle: 2, sites: 2 };
+export const OCTET: Shape = { cycle: 8, sites: 8 };
+export const TIMEOUTS = "one-second timeouts";
+
+const SHAPES: readonly Shape[] = [
+  { cycle: 2, sites: 1 },
+  PAIR,
+  OCTET,
+  { cycle: 16, sites: 4 },
+  { cycle: 16, sites: 16 },
+  { cycle: 64, sites: 16 },
+];
+
+export const deadlock: Suite = {
+  name: "deadlock",
+  title: "Breaking a deadlock",
+  async *run(context) {
+    const cluster = await context.cluster();
+    const peers = await context.peers(POSTGRES_TUNED, POSTGRES);
+    const rows: Row[] = [];
+    for (const shape of context.quick || context.profiling ? [PAIR, OCTET] : SHAPES) {
+      const { sites } = shape;
+      const isTarget = shape === PAIR || shape === OCTET;
+      const systems: System[] = await inTurn(context.variants, (variant) =>
+        unknot(context, cluster, { sites, variant, geography: NEIGHBOURS }),
+      );
+      if (isTarget) systems.push(...peers);
+      if (shape === PAIR && !context.profiling)
+        systems.push(await unknot(context, cluster, { name: TIMEOUTS, sites, variant: NONE }));
+
+      const subjects = await inTurn(systems, async (system) => {
+        const callers = await system.callers(shape.cycle);
+        const options = system.name === TIMEOUTS ? { timeoutMs: 1_000 } : {};
+        const forMs = context.ms(isTarget && system.name === DEFAULT_VARIANT.name ? 2_000 : 350);
+        const once = (): Promise<number> => breakRing(system, callers, shape, options);
+        // What waits a second for a timer needs no warming, and one sample a round says it all.
+        const isSlow = system.name === TIMEOUTS || system.name === POSTGRES.name;
+        if (!isSlow && shape === PAIR) await sampleFor(forMs / 2, once);
+        return { system, once, forMs, isSlow };
+      });
+      const measured = await interleave(subjects, context.rounds(3), async ({ once, forMs, isSlow }) => {
+        if (isSlow) return [await once()];
+        await once();
+        return sampleFor(forMs, once);
+      });
+      for (const [{ system }, rounds] of measured) {
+        rows.push({ ring: describeShape(shape), system: system.name, ...latencies(rounds) });
+      }
+    }
+    yield {
+      id: "deadlock",
+      title: "On an idle cluster",
+      note: `From the request that closes the ring to the victim's error. PostgreSQL is always one server. The periodic and threshold hierarchies report after ${REPORT_MS} ms.`,
+      columns: [RING, SYSTEM, ...LATENCY_COLUMNS],
+      rows,
+      charts: [{ kind: "dots", label: "system", value: "p50", split: "ring" }],
+    };
+  },
+};
+
+async function sampleFor(ms: number, once: () => Promise<number>): Promise<number[]> {
+  const deadline = performance.now() + ms;
+  const samples: number[] = [];
+  do samples.push(await once());
+  while (performance.now() < deadline);
+  return samples;
+}

@@ -1,0 +1,29 @@
+import type { Suite } from "../suite.ts";
+import { contended } from "./contended.ts";
+import { cost } from "./cost.ts";
+import { counts } from "./counts.ts";
+import { deadlock } from "./deadlock.ts";
+import { loaded } from "./loaded.ts";
+import { lock } from "./lock.ts";
+import { messages } from "./messages.ts";
+import { overhead } from "./overhead.ts";
+import { primarySite } from "./primary-site.ts";
+import { scale } from "./scale.ts";
+import { sweeps } from "./sweeps.ts";
+import { wideArea } from "./wide-area.ts";
+
+/** In the order of the report. */
+export const SUITES: readonly Suite[] = [
+  deadlock,
+  loaded,
+  lock,
+  overhead,
+  contended,
+  scale,
+  messages,
+  cost,
+  sweeps,
+  primarySite,
+  wideArea,
+  counts,
+];

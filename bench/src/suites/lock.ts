@@ -1,0 +1,87 @@
+import { lockRate, timeEach } from "../measure/load.ts";
+import { inTurn, interleave } from "../measure/rounds.ts";
+import { latencies, median } from "../measure/statistics.ts";
+import type { Row } from "../results.ts";
+import type { Suite } from "../suite.ts";
+import { ETCD } from "../systems/etcd.ts";
+import { FLOOR_WORKER, floor } from "../systems/floor.ts";
+import { POSTGRES } from "../systems/postgres.ts";
+import { REDLOCK, REDLOCK_DURABLE } from "../systems/redis.ts";
+import type { Caller, System } from "../systems/system.ts";
+import { UNKNOT, unknot } from "../systems/unknot.ts";
+import { LATENCY_COLUMNS, SYSTEM } from "./columns.ts";
+
+const CALLERS = 64;
+const DURABLE = { key: "durable", label: "durable" };
+
+const describe = ({ name, durable }: System): Row => ({ system: name, durable: durable ? "yes" : "no" });
+
+export const lock: Suite = {
+  name: "lock",
+  title: "Lock and release",
+  async *run(context) {
+    const cluster = await context.cluster({ extraWorkers: [FLOOR_WORKER] });
+    const ours = await unknot(context, cluster, { name: UNKNOT });
+    const peers = await context.peers(ETCD, REDLOCK_DURABLE, POSTGRES, REDLOCK);
+    const others = context.profiling
+      ? []
+      : [
+          await unknot(context, cluster, { name: `${UNKNOT}, four sites`, sites: 4 }),
+          await unknot(context, cluster, { name: `${UNKNOT}, a client per caller`, clientPerCaller: true }),
+        ];
+
+    // The crowd goes first, because it warms every compiler soonest.
+    const crowds = await inTurn([ours, ...peers, ...others], async (system) => {
+      const callers = await system.callers(CALLERS);
+      await lockRate(callers, context.ms(600));
+      return { system, callers };
+    });
+    const rates = await interleave(crowds, context.rounds(7), ({ callers }) =>
+      lockRate(callers, context.ms(400)),
+    );
+
+    const extremes = context.profiling
+      ? []
+      : [
+          await floor(context, cluster),
+          await unknot(context, cluster, { name: `${UNKNOT}, over HTTP`, transport: "http" }),
+        ];
+    const alone = await inTurn([ours, ...extremes, ...peers], async (system) => {
+      const [caller] = (await system.callers(1)) as [Caller];
+      const operation = (): Promise<unknown> => caller.lockAndRelease("alone");
+      await timeEach(context.ms(300), operation);
+      return { system, operation };
+    });
+    const times = await interleave(alone, context.rounds(9), ({ operation }) =>
+      timeEach(context.ms(200), operation),
+    );
+
+    yield {
+      id: "lock-latency",
+      title: "One client",
+      note: "The time to take a free lock and release it. The floor is an empty Durable Object that writes one row for each WebSocket frame.",
+      columns: [SYSTEM, DURABLE, ...LATENCY_COLUMNS],
+      rows: times.map(([{ system }, rounds]) => ({ ...describe(system), ...latencies(rounds) })),
+      charts: [{ kind: "bars", label: "system", value: "p50" }],
+    };
+    yield {
+      id: "lock-rate",
+      title: `${CALLERS} callers on their own keys`,
+      note: "Pairs of lock and release. Unknot has one site and one shared client, unless its row says otherwise.",
+      columns: [
+        SYSTEM,
+        DURABLE,
+        { key: "rate", label: "locks", unit: "/s" },
+        { key: "least", label: "slowest round", unit: "/s" },
+        { key: "most", label: "fastest round", unit: "/s" },
+      ],
+      rows: rates.map(([{ system }, rounds]) => ({
+        ...describe(system),
+        rate: median(rounds),
+        least: Math.min(...rounds),
+        most: Math.max(...rounds),
+      })),
+      charts: [{ kind: "bars", label: "system", value: "rate" }],
+    };
+  },
+};

@@ -1,0 +1,95 @@
+import { realpathSync } from "node:fs";
+import { chown, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import pg from "pg";
+import { inTurn } from "../measure/rounds.ts";
+import { range } from "../measure/statistics.ts";
+import { eventually } from "../measure/time.ts";
+import { findProgram, freePort, HOST, run, scratchFolder, startServer, versionOf } from "./server.ts";
+import type { Caller, Locks, Peer } from "./system.ts";
+
+const DEADLOCK_DETECTED = "40P01";
+
+const STATEMENTS = {
+  exclusive: "SELECT pg_advisory_lock(hashtextextended($1, 0))",
+  shared: "SELECT pg_advisory_lock_shared(hashtextextended($1, 0))",
+  release: "SELECT pg_advisory_unlock(hashtextextended($1, 0))",
+  releaseAll: "SELECT pg_advisory_unlock_all()",
+  pid: "SELECT pg_backend_pid() AS pid",
+  waits: "SELECT cardinality(pg_blocking_pids($1)) > 0 AS waits",
+} as const;
+
+/** A name makes it a prepared statement. */
+function ask(
+  to: pg.Client | pg.Pool,
+  name: keyof typeof STATEMENTS,
+  ...values: unknown[]
+): Promise<pg.QueryResult> {
+  return to.query({ name, text: STATEMENTS[name], values });
+}
+
+/** PostgreSQL refuses to run as root. */
+async function ordinaryUser(): Promise<{ uid: number; gid: number } | undefined> {
+  if (process.getuid?.() !== 0) return undefined;
+  const id = async (flag: string): Promise<number> => Number((await run("id", [flag, "nobody"])).stdout);
+  return { uid: await id("-u"), gid: await id("-g") };
+}
+
+function postgres(name: string, ...settings: string[]): Peer {
+  return {
+    name,
+    durable: false,
+    async start(resources) {
+      const program = realpathSync(findProgram("postgres", "postgresql", "/usr/lib/postgresql/*/bin"));
+      const [cwd, port, user] = [await scratchFolder(resources), await freePort(), await ordinaryUser()];
+      if (user) await chown(cwd, user.uid, user.gid);
+      const password = crypto.randomUUID();
+      const initdb = ["-D", "data", "-U", "bench", "--no-sync", "--no-locale", "--auth=scram-sha-256"];
+      await writeFile(join(cwd, "password"), password);
+      await run(join(dirname(program), "initdb"), [...initdb, "--pwfile=password"], { cwd, ...user });
+      const all = [
+        `listen_addresses=${HOST}`,
+        `port=${port}`,
+        "unix_socket_directories=",
+        "max_connections=400",
+      ];
+      const args = ["-D", "data", ...[...all, ...settings].flatMap((setting) => ["-c", setting])];
+      await startServer(resources, { program, args, cwd, ...user, ready: /ready to accept connections/ });
+
+      const address = { host: HOST, port, user: "bench", password, database: "postgres", ssl: false };
+      // Stopping the server ends the connections, which a client that still waits could not do itself.
+      const monitor = new pg.Pool({ ...address, max: 2, idleTimeoutMillis: 0 }).on("error", () => undefined);
+      const newCaller = async (): Promise<Caller> => {
+        const connection = new pg.Client(address).on("error", () => undefined);
+        await connection.connect();
+        return callerOf(connection, (await ask(connection, "pid")).rows[0].pid, monitor);
+      };
+      return {
+        version: await versionOf(program),
+        callers: (count) => inTurn(range(count), newCaller),
+        isRefusal: (error) => error instanceof pg.DatabaseError && error.code === DEADLOCK_DETECTED,
+      };
+    },
+  };
+}
+
+/** Session locks, which need no BEGIN and so one round trip fewer than those of a transaction. */
+function callerOf(connection: pg.Client, pid: number, monitor: pg.Pool): Caller {
+  const locks: Locks = {
+    lock(key, { mode = "exclusive", onWait } = {}) {
+      const granted = ask(connection, mode, key);
+      if (!onWait) return granted;
+      const waits = async (): Promise<boolean> => (await ask(monitor, "waits", pid)).rows[0].waits;
+      return Promise.all([granted, eventually(`a wait for ${key}`, 1, waits).then(onWait)]);
+    },
+    release: (key) => ask(connection, "release", key),
+  };
+  return {
+    lockAndRelease: (key) => locks.lock(key).then(() => locks.release(key)),
+    transact: (work) => work(locks).finally(() => ask(connection, "releaseAll")),
+  };
+}
+
+export const POSTGRES = postgres("PostgreSQL");
+/** At the least `deadlock_timeout` that it accepts. */
+export const POSTGRES_TUNED = postgres("PostgreSQL, tuned", "deadlock_timeout=1ms");

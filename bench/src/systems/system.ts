@@ -1,0 +1,73 @@
+import type { BeginOptions, LockOptions } from "@unknot/client";
+import { sleep } from "../measure/time.ts";
+
+export type LockRequest = Pick<LockOptions, "mode" | "timeoutMs" | "onWait">;
+
+export interface Locks {
+  lock(key: string, request?: LockRequest): Promise<unknown>;
+  release(key: string): Promise<unknown>;
+}
+
+/** One thread of an application. It does one thing at a time. */
+export interface Caller {
+  lockAndRelease(key: string): Promise<unknown>;
+  /** Frees every lock when `work` ends. Peers ignore the options. */
+  transact(work: (locks: Locks) => Promise<void>, options?: BeginOptions): Promise<void>;
+}
+
+/** A lock service as the workloads see it: Unknot, or a peer. */
+export interface System {
+  readonly name: string;
+  /** Whether a grant is on disk before it is announced. */
+  readonly durable: boolean;
+  callers(count: number): Promise<Caller[]>;
+  /** Whether the error says that a lock was not to be had, because of a deadlock or a timeout. */
+  isRefusal(error: unknown): boolean;
+}
+
+export interface Peer extends Pick<System, "name" | "durable"> {
+  /** @throws {NotInstalled} */
+  start(
+    resources: AsyncDisposableStack,
+  ): Promise<Pick<System, "callers" | "isRefusal"> & { version: string }>;
+}
+
+/** Takes a free key and answers with what frees it, or answers with nothing if the key is held. */
+export type TryLock = (key: string) => Promise<(() => Promise<unknown>) | undefined>;
+
+class StillHeld extends Error {}
+
+/** For a peer with no queue and no shared mode, whose clients try again every few milliseconds. */
+export function polling(tryLock: TryLock): Pick<System, "callers" | "isRefusal"> {
+  const lock = async (key: string, timeoutMs = 10_000): Promise<() => Promise<unknown>> => {
+    const deadline = performance.now() + timeoutMs;
+    for (;;) {
+      const release = await tryLock(key);
+      if (release) return release;
+      if (performance.now() >= deadline) throw new StillHeld(`${key} is still held`);
+      await sleep(1 + Math.random() * 8);
+    }
+  };
+  const caller: Caller = {
+    lockAndRelease: async (key) => (await lock(key))(),
+    async transact(work) {
+      const held = new Map<string, () => Promise<unknown>>();
+      const release = async (key: string): Promise<void> => {
+        await held.get(key)?.();
+        held.delete(key);
+      };
+      try {
+        await work({
+          lock: async (key, request) => held.set(key, await lock(key, request?.timeoutMs)),
+          release,
+        });
+      } finally {
+        await Promise.all([...held.keys()].map(release));
+      }
+    },
+  };
+  return {
+    callers: async (count) => Array(count).fill(caller),
+    isRefusal: (error) => error instanceof StillHeld,
+  };
+}
