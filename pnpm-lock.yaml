@@ -185,12 +185,6 @@ importers:
 
   .:
     dependencies:
-      commander:
-        specifier: ^15.1.0
-        version: 15.1.0
-      jsonc-parser:
-        specifier: ^3.3.1
-        version: 3.3.1
       miniflare:
         specifier: ^5.20261208.1
         version: 5.20261208.1(@types/node@24.19.5)
@@ -210,6 +204,9 @@ importers:
       '@types/pg':
         specifier: ^8.23.1
         version: 8.23.1
+      commander:
+        specifier: ^15.1.0
+        version: 15.1.0
       esbuild:
         specifier: ^0.28.2
         version: 0.28.2
@@ -225,6 +222,9 @@ importers:
       ioredis:
         specifier: ^6.2.0
         version: 6.2.0(supports-color@10.2.2)
+      jsonc-parser:
+        specifier: ^3.3.1
+        version: 3.3.1
       linkedom:
         specifier: ^0.18.15
         version: 0.18.15
@@ -299,7 +299,7 @@ importers:
         version: link:../protocol
 
   packages/client:
-    dependencies:
+    devDependencies:
       '@unknot/core':
         specifier: workspace:*
         version: link:../core

@@ -1,7 +1,9 @@
 #!/usr/bin/env node
 import { Command } from "commander";
+import manifest from "../../../package.json" with { type: "json" };
 import { deadlocksCommand } from "./commands/deadlocks.ts";
 import { demoCommand } from "./commands/demo.ts";
+import { deployCommand } from "./commands/deploy.ts";
 import { killCommand } from "./commands/kill.ts";
 import { locksCommand } from "./commands/locks.ts";
 import { namespaceCommand } from "./commands/namespace.ts";
@@ -10,11 +12,17 @@ import { runCommand } from "./commands/run.ts";
 import { serveCommand } from "./commands/serve.ts";
 import { tokenCommand } from "./commands/token.ts";
 import { whyCommand } from "./commands/why.ts";
+import { reportFailure } from "./connection.ts";
 
-const program = new Command("unknot").description("Distributed locks that do not hang.");
+const program = new Command("unknot")
+  .description("Distributed locks that do not hang.")
+  .version(manifest.version)
+  // A `--version` after a command is that command's, or belongs to what `run` runs.
+  .enablePositionalOptions();
 
 program.addCommand(serveCommand());
 program.addCommand(demoCommand());
+program.addCommand(deployCommand());
 program.addCommand(locksCommand());
 program.addCommand(deadlocksCommand());
 program.addCommand(whyCommand());
@@ -24,9 +32,14 @@ program.addCommand(namespaceCommand());
 program.addCommand(planCommand());
 program.addCommand(tokenCommand());
 
+let json: boolean | undefined;
+program.hook("preAction", (_, command) => {
+  json = command.opts().json;
+});
+
 try {
   await program.parseAsync();
 } catch (error) {
-  console.error(`unknot: ${error instanceof Error ? error.message : error}`);
+  reportFailure(error, json);
   process.exitCode = 1;
 }

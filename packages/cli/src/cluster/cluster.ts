@@ -1,8 +1,10 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { convertV4MiniflareOptions, Miniflare, type V4WorkerOptions } from "miniflare";
-import { claimFolder, scratchFolder } from "./data-folder.ts";
+import { claimFolder } from "./data-folder.ts";
 import { guardAgainstOrphans } from "./orphan-guard.ts";
+import { scratchFolder } from "./scratch-folder.ts";
+import { refuseUnsendable } from "./secret.ts";
 import { type BuiltWorker, type Entries, obtainWorkers } from "./workers.ts";
 
 const HOST = "127.0.0.1";
@@ -41,9 +43,7 @@ export interface Cluster extends AsyncDisposable {
  */
 export async function startCluster(options: ClusterOptions = {}): Promise<Cluster> {
   const { port = 0, dataDir, token, onLog, archive = true, extraWorkers = [] } = options;
-  if (token && !/^[!-~]([ -~]*[!-~])?$/.test(token)) {
-    throw new Error("the token cannot be sent in a header; use printable ASCII, with no space at either end");
-  }
+  if (token) refuseUnsendable(token);
   if (port !== 0) await refuseBusyPort(port);
   const { site, coordinator } = await obtainWorkers(options.entries);
   const folder = await (dataDir === undefined ? scratchFolder() : claimFolder(dataDir));

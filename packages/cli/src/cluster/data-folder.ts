@@ -1,25 +1,15 @@
-import { mkdir, mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { mkdir } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { DatabaseSync } from "node:sqlite";
+import type { Folder } from "./scratch-folder.ts";
 
 const SQLITE_BUSY = 5;
-
-export interface DataFolder {
-  readonly path: string;
-  release(): Promise<void>;
-}
-
-export async function scratchFolder(): Promise<DataFolder> {
-  const path = await mkdtemp(join(tmpdir(), "unknot-"));
-  return { path, release: () => rm(path, { recursive: true, force: true, maxRetries: 3 }) };
-}
 
 /**
  * Two clusters on one folder would each grant the same lock. An open SQLite transaction keeps the second
  * out: it is a lock of the operating system, so unlike a pid file it cannot outlive its process.
  */
-export async function claimFolder(folder: string): Promise<DataFolder> {
+export async function claimFolder(folder: string): Promise<Folder> {
   const path = resolve(folder);
   let lock: DatabaseSync | undefined;
   try {

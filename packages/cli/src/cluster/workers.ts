@@ -1,25 +1,8 @@
-import { readFile } from "node:fs/promises";
-import { dirname, resolve } from "node:path";
-import { buildDashboard } from "@unknot/dashboard/build";
-import { build } from "esbuild";
-import { parse } from "smol-toml";
+import { type Bundle, type Entries, obtainBundles, type WorkerName } from "./bundles.ts";
 
-const ROOT = resolve(import.meta.dirname, "../../../..");
+export type { Entries };
 
-/** What a local cluster takes from a wrangler file. */
-interface WranglerConfig {
-  readonly name: string;
-  readonly main: string;
-  readonly compatibility_date: string;
-  readonly compatibility_flags?: string[];
-  readonly vars?: Record<string, string>;
-  readonly durable_objects: {
-    readonly bindings: { name: string; class_name: string; script_name?: string }[];
-  };
-  readonly exports: Record<string, { storage?: string }>;
-}
-
-/** A Worker as Miniflare takes it. Plain JSON, so it can be built ahead of time. */
+/** A Worker as Miniflare takes it. */
 export interface BuiltWorker {
   readonly name: string;
   readonly script: string;
@@ -29,40 +12,16 @@ export interface BuiltWorker {
   readonly durableObjects: Record<string, { className: string; scriptName?: string; useSQLite: boolean }>;
 }
 
-export interface Workers {
-  readonly site: BuiltWorker;
-  readonly coordinator: BuiltWorker;
+/** Both Workers as their wrangler files describe them, so that what runs here is what is deployed. */
+export async function obtainWorkers(entries: Entries = {}): Promise<Record<WorkerName, BuiltWorker>> {
+  const { site, coordinator } = await obtainBundles(entries);
+  return { site: forMiniflare(site), coordinator: forMiniflare(coordinator) };
 }
 
-/** Entry modules to bundle in place of the wrangler files' `main`, such as wrappers that inject faults. */
-export type Entries = Partial<Record<keyof Workers, string>>;
-
-/** Bundles both Workers from their wrangler files, so that what runs here is what is deployed. */
-export async function obtainWorkers(entries: Entries = {}): Promise<Workers> {
-  await buildDashboard();
-  const [site, coordinator] = await Promise.all([
-    buildWorker(resolve(ROOT, "wrangler.toml"), entries.site),
-    buildWorker(resolve(ROOT, "workers/coordinator/wrangler.toml"), entries.coordinator),
-  ]);
-  return { site, coordinator };
-}
-
-async function buildWorker(configPath: string, entry: string | undefined): Promise<BuiltWorker> {
-  const config = parse(await readFile(configPath, "utf8")) as unknown as WranglerConfig;
-  const { outputFiles } = await build({
-    entryPoints: [entry ?? resolve(dirname(configPath), config.main)],
-    absWorkingDir: ROOT,
-    bundle: true,
-    write: false,
-    format: "esm",
-    target: "es2024",
-    conditions: ["workerd", "worker", "browser"],
-    external: ["cloudflare:*"],
-    logLevel: "silent",
-  });
+function forMiniflare({ config, script }: Bundle): BuiltWorker {
   return {
     name: config.name,
-    script: outputFiles.map((file) => file.text).join(""),
+    script,
     compatibilityDate: config.compatibility_date,
     compatibilityFlags: config.compatibility_flags ?? [],
     bindings: { ...config.vars },

@@ -1,0 +1,1 @@
+import("../dist/cli/main.js");
