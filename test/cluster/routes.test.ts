@@ -270,10 +270,16 @@ test("every answer fits the OpenAPI document", async () => {
   });
   Object.assign(parameters, await call("begin", { name: "one" }));
   const { token } = await call("acquire", { key: "job" });
-  for (const name of [...unseen.keys()].filter((name) => /^(get|list)/.test(name))) await call(name);
+  for (const name of [...unseen.keys()].filter((name) => /^(get|list)./.test(name))) await call(name);
   await call("downgrade", { key: "job", token });
   await call("release", { key: "job", token });
   for (const name of ["cancel", "renew", "kill", "end"]) await call(name);
+  const writer = await namespace.begin();
+  parameters.id = writer.info.id;
+  await call("put", { key: "job", value: [1] });
+  await call("get", { key: "job" });
+  await call("delete", { key: "job" });
+  await call("commit");
   await call("deleteNamespace", undefined, "?force=true");
   expect([...unseen.keys()]).toEqual(["socket"]);
 

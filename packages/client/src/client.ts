@@ -2,6 +2,7 @@ import { Endpoint, type Target } from "./endpoint.ts";
 import { type DeadlockError, LeaseLostError, UnknotError } from "./errors.ts";
 import { fetchLayout, type Layout } from "./layout.ts";
 import { Links } from "./links.ts";
+import { OpenTransaction } from "./open-transaction.ts";
 import {
   BEGIN_RULES,
   type BeginOptions,
@@ -17,7 +18,7 @@ import {
 } from "./options.ts";
 import { Session } from "./session.ts";
 import { abortable, backOffMs, sleep } from "./time.ts";
-import { type Grant, OpenTransaction, type Transaction } from "./transaction.ts";
+import type { Grant, Transaction } from "./transaction.ts";
 
 const DEFAULT_RETRIES = 100;
 const DEFAULT_RETRY_FOR_MS = 15_000;
@@ -82,7 +83,7 @@ export class Client implements AsyncDisposable {
   }
 
   /**
-   * Runs `callback` in a transaction, and ends it however the callback ends. If the transaction loses a
+   * Runs `callback` in a transaction, which commits if it returns and aborts if it throws. If it loses a
    * deadlock, the callback runs again in a new one of the same age; after a lost lease it never does.
    *
    * @example
@@ -97,7 +98,11 @@ export class Client implements AsyncDisposable {
   async transaction<Value>(one: unknown, other?: unknown): Promise<Value> {
     const [callback, options] = callbackAndOptions<Work<Transaction, Value>, TransactionOptions>(one, other);
     checkOptions(options, TRANSACTION_RULES);
-    return await this.#run(options, callback);
+    return await this.#run(options, async (transaction) => {
+      const value = await callback(transaction);
+      if (transaction.needsCommit) await transaction.commit({ archived: options.archived });
+      return value;
+    });
   }
 
   /**

@@ -6,10 +6,13 @@ export type { ServiceBinding, Target } from "./endpoint.ts";
 export { DeadlockError, LeaseLostError, LockTimeoutError, UnknotError } from "./errors.ts";
 export type {
   BeginOptions,
+  CommitOptions,
   ConnectOptions,
+  GetOptions,
   LockOptions,
   TransactionOptions,
   WithLockOptions,
+  WriteOptions,
 } from "./options.ts";
 export type { Grant, Transaction } from "./transaction.ts";
 export {

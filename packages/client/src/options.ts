@@ -29,7 +29,7 @@ export interface BeginOptions {
   readonly home?: SiteName | undefined;
 }
 
-export interface TransactionOptions extends BeginOptions {
+export interface RetryOptions extends BeginOptions {
   /** How often to run again after losing a deadlock. Default: 100. */
   readonly retries?: number | undefined;
   /** Stops any wait of the transaction, and its retries. What is held stays held until the callback ends. */
@@ -51,7 +51,21 @@ export interface LockOptions {
   readonly onWait?: (() => void) | undefined;
 }
 
-export interface WithLockOptions extends TransactionOptions, LockOptions {}
+export interface WriteOptions extends Omit<LockOptions, "mode" | "steal"> {}
+
+export interface GetOptions extends WriteOptions {
+  /** Locks the key exclusively. Two transactions that read a key and then write it deadlock otherwise. */
+  readonly forUpdate?: boolean | undefined;
+}
+
+export interface CommitOptions {
+  /** Waits until the commit is in the archive, where it outlives the loss of any site. */
+  readonly archived?: boolean | undefined;
+}
+
+export interface TransactionOptions extends RetryOptions, CommitOptions {}
+
+export interface WithLockOptions extends RetryOptions, LockOptions {}
 
 type Rule = readonly [wanted: string, holds: (value: unknown) => boolean];
 type Rules<Options> = { readonly [Name in keyof Options]-?: Rule };
@@ -95,22 +109,32 @@ export const BEGIN_RULES: Rules<BeginOptions> = {
   home: ofType("string"),
 };
 
-export const TRANSACTION_RULES: Rules<TransactionOptions> = {
+const RETRY_RULES: Rules<RetryOptions> = {
   ...BEGIN_RULES,
   retries: ["a number, at least 0", (value) => typeof value === "number" && value >= 0],
   signal,
 };
 
-export const LOCK_RULES: Rules<LockOptions> = {
-  mode: oneOf("exclusive", "shared"),
+export const WRITE_RULES: Rules<WriteOptions> = {
   timeoutMs: between(0, WIRE_LIMITS.maxWaitMs),
   signal,
-  steal: ofType("boolean"),
   cost: amount,
   onWait: ofType("function"),
 };
 
-export const WITH_LOCK_RULES: Rules<WithLockOptions> = { ...TRANSACTION_RULES, ...LOCK_RULES };
+export const LOCK_RULES: Rules<LockOptions> = {
+  mode: oneOf("exclusive", "shared"),
+  ...WRITE_RULES,
+  steal: ofType("boolean"),
+};
+
+export const GET_RULES: Rules<GetOptions> = { forUpdate: ofType("boolean"), ...WRITE_RULES };
+
+export const COMMIT_RULES: Rules<CommitOptions> = { archived: ofType("boolean") };
+
+export const TRANSACTION_RULES: Rules<TransactionOptions> = { ...RETRY_RULES, ...COMMIT_RULES };
+
+export const WITH_LOCK_RULES: Rules<WithLockOptions> = { ...RETRY_RULES, ...LOCK_RULES };
 
 /** A misspelt option is refused, for a `timeout` that is silently ignored would wait for ever. */
 export function checkOptions<Options>(options: Options, rules: Rules<Options>): void {

@@ -1,4 +1,5 @@
 import {
+  type AccessCall,
   type AcquireOptions,
   type AcquireResult,
   type BeginOptions,
@@ -26,17 +27,20 @@ const SLACK_MS = 2_000;
 /** How long the end of a transaction that holds nothing is tried again. Its caller is waiting. */
 const END_RETRY_MS = 500;
 
-type WithoutId<Each> = Each extends unknown ? Omit<Each, "transaction"> : never;
+type Without<Each, Field extends string> = Each extends unknown ? Omit<Each, Field> : never;
 
 /** An operation that may have to wait for a lock. */
-export type Request = { readonly op: "acquire" } & Omit<AcquireOptions, "seq" | "begin" | "pollMs">;
+export type Request = Without<
+  ({ readonly op: "acquire" } & AcquireOptions) | AccessCall,
+  "seq" | "begin" | "pollMs"
+>;
 
 export interface Waiting {
   readonly signal?: AbortSignal | undefined;
   readonly onWait?: (() => void) | undefined;
 }
 
-type Granted = Extract<AcquireResult, { status: "granted" }>;
+export type Granted = Extract<AcquireResult, { status: "granted" }> & { readonly value?: unknown };
 
 /** A transaction on the wire: its id, its lease, and the calls to its home. One request at a time. */
 export class Session implements Leased {
@@ -112,7 +116,7 @@ export class Session implements Leased {
   }
 
   /** A call that waits for no lock. If it gets no answer, what is held is unknown, so the lease is given up. */
-  async call<Body extends WithoutId<ClientCall>>(body: Body): Promise<Results[Body["op"]]> {
+  async call<Body extends Without<ClientCall, "transaction">>(body: Body): Promise<Results[Body["op"]]> {
     const operation = { ...body, transaction: this.#id } as ClientCall;
     try {
       // Until an upgrade is undone, the home knows the hold by another token.
@@ -150,6 +154,17 @@ export class Session implements Leased {
     if (this.#over) return;
     this.#stop(error);
     this.#onLost(error);
+  }
+
+  /** From here on the home alone says whether the lease held. Safe to repeat. */
+  async commit(archived: boolean | undefined): Promise<void> {
+    const { retryForMs } = this.#links;
+    // A request that its caller gave up must be undone before it could be committed.
+    if (this.#cancelling) await this.#cancelling;
+    if (this.#over instanceof LeaseLostError) throw this.#over;
+    if (!this.#over) this.#stop("ended");
+    const patience = this.#patience(0, NEVER, retryForMs);
+    await this.#channel.call({ op: "commit", transaction: this.#id, archived }, patience).answer;
   }
 
   /** Never fails: what it cannot free, the lease will. */

@@ -25,6 +25,22 @@ export interface AcquireOptions {
   readonly begin?: BeginOptions;
 }
 
+type AccessOptions = Omit<AcquireOptions, "mode" | "steal">;
+
+/** Each takes a lock on its key as `acquire` does: exclusive, but for a `get` that is not for update. */
+export type AccessCall = AccessOptions &
+  (
+    | { readonly op: "get"; readonly forUpdate?: boolean }
+    | { readonly op: "put"; readonly value: unknown }
+    | { readonly op: "delete" }
+  );
+
+export interface CommitCall {
+  readonly op: "commit";
+  /** Answers only once the commit would outlive the loss of any site. */
+  readonly archived?: boolean;
+}
+
 /** What a client asks of a transaction's home. `transaction` is the secret id. All are safe to repeat. */
 export type ClientCall = { readonly transaction: string } & (
   | ({ readonly op: "begin" } & BeginOptions)
@@ -34,6 +50,8 @@ export type ClientCall = { readonly transaction: string } & (
   | { readonly op: "cancel"; readonly seq?: number }
   | { readonly op: "renew" }
   | { readonly op: "end" }
+  | AccessCall
+  | CommitCall
 );
 
 export type Call = ClientCall | { readonly op: "kill"; readonly handle: Handle };
@@ -62,13 +80,22 @@ export interface Results {
   readonly cancel: { readonly cancelled: boolean };
   readonly renew: { readonly leaseMs: number };
   readonly end: { readonly ended: true };
+  /** `value` is left out if the key has none. */
+  readonly get: AcquireResult & { readonly value?: unknown };
+  readonly put: AcquireResult;
+  readonly delete: AcquireResult;
+  readonly commit: { readonly committed: true };
   readonly kill: { readonly ended: true };
 }
 
 export type Result = Results[keyof Results];
 
-/** `unknown`: the home has forgotten the transaction, or never knew it. */
-export type EndReason = "ended" | "lease_expired" | "killed" | "stolen" | "unknown";
+/**
+ * `restored`: a site that it used was lost or restored before it could commit.
+ * `unknown`: the home has forgotten the transaction, or never knew it.
+ */
+export type EndReason =
+  "ended" | "committed" | "lease_expired" | "killed" | "stolen" | "restored" | "unknown";
 
 export type Failure = { readonly message: string } & (
   | {

@@ -1,4 +1,5 @@
 export type * from "./calls.ts";
+export type * from "./data/contract.ts";
 export { Coordinator } from "./detectors/hierarchical/coordinator.ts";
 export type * from "./detectors/hierarchical/report.ts";
 export { childrenOf, placeOf, sitesOf, treeProblem } from "./detectors/hierarchical/tree.ts";

@@ -12,6 +12,14 @@ export const LIMITS = {
   deadlocksKeptPerSite: 50,
   /** Keys that a transaction under the tree discipline has released while it holds their parents. */
   releasedUnderTree: 256,
+  /** Keys and values, as stored. With the next, it keeps a commit's record inside one storage row. */
+  writeBytesPerTransaction: 1_048_576,
+  /** The keys that a transaction that commits has locked without writing them. */
+  readBytesPerTransaction: 524_288,
+  uncommittedBytesPerSite: 16_777_216,
+  unarchivedBytesPerSite: 16_777_216,
+  /** Past this many, a home forgets the oldest before its time. */
+  endingsKeptPerSite: 20_000,
 } as const;
 
 export const DEFAULT_LEASE_MS = 30_000;
@@ -22,6 +30,9 @@ export const PATIENCE_MS = 5_000;
 
 /** How long a home remembers why it ended a transaction against its client's will. */
 export const EPITAPH_MS = 60_000;
+
+/** How long a home remembers a commit, unless its client calls `end` first. */
+export const OUTCOME_MS = 600_000;
 
 /** Whatever may have been lost is repeated after this long, then at doubling intervals up to the cap. */
 export const REPEAT_FIRST_MS = 500;

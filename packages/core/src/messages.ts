@@ -1,6 +1,7 @@
 /** What sites say to each other. Every message is safe to lose, repeat and reorder. */
 import type { ConfirmationMessage } from "./confirmation/suspicion.ts";
 import type { TraceMessage } from "./confirmation/trail.ts";
+import type { DataMessage } from "./data/messages.ts";
 import type { PairsMessage } from "./detectors/blocking-pairs/messages.ts";
 import type { PortMessage } from "./detectors/hierarchical/ports.ts";
 import type { LabelMessage } from "./detectors/labels/label.ts";
@@ -66,9 +67,22 @@ export type Message =
   | EvictMessage
   | DieMessage
   | ConfirmationMessage
+  | DataMessage
   | (DetectorMessage & { readonly settingsVersion: number });
 
-/** Whether a message serves detection, rather than locking. */
+const LOCKING_AND_DATA: ReadonlySet<Message["kind"]> = new Set([
+  "claim",
+  "state",
+  "evict",
+  "read",
+  "value",
+  "prepare",
+  "vote",
+  "commit",
+  "applied",
+]);
+
+/** Whether a message serves detection, rather than locks or data. */
 export function isDetection({ kind }: Pick<Message, "kind">): boolean {
-  return kind !== "claim" && kind !== "state" && kind !== "evict";
+  return !LOCKING_AND_DATA.has(kind);
 }

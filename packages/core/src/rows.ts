@@ -3,10 +3,14 @@
  * optional, and any other change needs a new schema version and a migration.
  */
 import type { EndReason, Failure } from "./calls.ts";
+import type { Write } from "./data/contract.ts";
+import type { CommitState, DataRow } from "./data/rows.ts";
 import type { Want } from "./messages.ts";
 import type { DeadlockRecord, Discipline, Handle, Hold, Mode, SiteName, Stamp, Standing } from "./model.ts";
 
-export type Row = CounterRow | EntryRow | MarkRow | TransactionRow | ClaimRow | DeadlockRow;
+export type Row = CounterRow | EntryRow | MarkRow | TransactionRow | ClaimRow | DeadlockRow | DataRow;
+
+export type RowsOf = <Type extends Row["type"]>(type: Type) => Extract<Row, { type: Type }>[];
 
 /** No stamp above `ceiling` has been issued. */
 export interface CounterRow {
@@ -67,6 +71,9 @@ export interface TransactionRow {
   request?: Request;
   /** Under a discipline, from the first release on: the released keys that it must remember. */
   released?: readonly string[];
+  /** Present once it has used data: for each site that it read, the lowest token that it read under. */
+  firstReads?: readonly (readonly [SiteName, Stamp])[];
+  commit?: CommitState;
   ended?: EndReason;
 }
 
@@ -82,6 +89,8 @@ export interface Request {
   failure?: Failure;
   /** Whether some call has been answered with the outcome. */
   collected: boolean;
+  /** Of a `put` or a `delete`. */
+  write?: Write;
 }
 
 export interface Pending {

@@ -1,11 +1,13 @@
 import { Confirmations } from "./confirmation/confirmations.ts";
 import { testify } from "./confirmation/testimony.ts";
+import type { Backlog, DataStatus, ReadValue } from "./data/contract.ts";
+import { Data } from "./data/data.ts";
 import { Detection } from "./detectors/detection.ts";
 import { Home } from "./home/home.ts";
 import type { Message } from "./messages.ts";
 import type { DeadlockRecord, Handle, SiteName } from "./model.ts";
 import { placement } from "./placement.ts";
-import type { Row } from "./rows.ts";
+import type { Row, RowsOf } from "./rows.ts";
 import { Runtime } from "./runtime/runtime.ts";
 import type { Settings } from "./settings.ts";
 import type { Event, Step } from "./step.ts";
@@ -20,6 +22,7 @@ export interface SiteOptions {
   readonly settings: Settings;
   /** All that earlier steps wrote, in any order. They are recovered in the first step. */
   readonly rows: Iterable<Row>;
+  readonly readValue: ReadValue;
 }
 
 /**
@@ -37,10 +40,11 @@ export class Site {
   readonly #home: Home;
   readonly #confirmations: Confirmations;
   readonly #detection: Detection;
+  readonly #data: Data;
   #settings: Settings;
   #unrecovered: Row[] | undefined;
 
-  constructor({ name, settings, rows }: SiteOptions) {
+  constructor({ name, settings, rows, readValue }: SiteOptions) {
     const runtime = new Runtime(name);
     this.#runtime = runtime;
     this.#settings = settings;
@@ -51,7 +55,9 @@ export class Site {
       settings: () => this.#settings,
       requestEnded: (transaction) => this.#detection.detector?.requestEnded?.(transaction),
       transactionEnded: (transaction) => this.#detection.detector?.transactionEnded?.(transaction),
+      data: () => this.#data,
     });
+    this.#data = new Data(runtime, this.#table, this.#home, readValue);
     const { graph } = this.#table;
     this.#confirmations = new Confirmations(runtime);
     this.#detection = new Detection({ runtime, graph, home: this.#home }, this.#confirmations);
@@ -72,7 +78,7 @@ export class Site {
     }
     do this.#detection.detector?.flush?.();
     while (runtime.deliverToSelf(this.#receiveFromSelf));
-    return runtime.takeStep();
+    return runtime.takeStep(this.#data.takeApplications());
   }
 
   locks(query: LockQuery): LockView[] {
@@ -100,8 +106,17 @@ export class Site {
       transactions: this.#home.runningCount,
       keys: this.#table.locks.size,
       waiters: this.#table.waitCount,
-      parkedCalls: this.#home.parkedCalls,
+      parkedCalls: this.#home.parkedCalls + this.#data.parkedCalls,
     };
+  }
+
+  dataStatus(): DataStatus {
+    return this.#data.status;
+  }
+
+  /** The commits that the host has yet to archive. */
+  backlog(): Backlog {
+    return this.#data.backlog;
   }
 
   /** What has been counted since the last call. */
@@ -111,14 +126,15 @@ export class Site {
 
   #recover(rows: readonly Row[]): void {
     this.#unrecovered = undefined;
-    const rowsOf = <Type extends Row["type"]>(type: Type): Extract<Row, { type: Type }>[] =>
-      rows.filter((row): row is Extract<Row, { type: Type }> => row.type === type);
+    const byType = Map.groupBy(rows, (row) => row.type);
+    const rowsOf = ((type) => byType.get(type) ?? []) as RowsOf;
     const entries = rowsOf("entry");
     for (const row of rowsOf("counter")) this.#runtime.recover(row);
     this.#table.recover(entries, rowsOf("mark"));
     this.#home.recover(rowsOf("transaction"), rowsOf("claim"), entries);
     this.#home.deadlocks.recover(rowsOf("deadlock"));
     this.#detection.start(this.#settings);
+    this.#data.recover(rowsOf);
   }
 
   #handle(event: Event): void {
@@ -132,6 +148,9 @@ export class Site {
       case "finding":
         if (event.finding.settingsVersion !== this.#settings.version) break;
         this.#detection.detector?.found?.(event.finding);
+        break;
+      case "data":
+        this.#data.obey(event.order);
         break;
       case "settings":
         if (event.settings.version <= this.#settings.version) break;
@@ -168,6 +187,14 @@ export class Site {
       }
       case "testimony":
         this.#confirmations.hear(from, message);
+        break;
+      case "read":
+      case "value":
+      case "prepare":
+      case "vote":
+      case "commit":
+      case "applied":
+        this.#data.receive(from, message);
         break;
       default:
         if (message.settingsVersion !== this.#settings.version) break;

@@ -5,13 +5,14 @@
  *
  * The host must:
  * - serialise `writes` before the next step, for the rows are live objects;
- * - store them atomically, and before it lets anything else of that step out;
+ * - store them and the `applications` atomically, and before it lets anything else of that step out;
  * - throw the `Site` away and build another from storage, if a step throws or a write fails;
  * - step again at `deadline`, with no event if there is none. Late is safe, early is harmless.
  *
  * It may lose, repeat, delay and reorder messages and reports, and it may lose replies.
  */
 import type { Answer, Call } from "./calls.ts";
+import type { Application, DataOrder } from "./data/contract.ts";
 import type { Finding, Report } from "./detectors/hierarchical/report.ts";
 import type { Message } from "./messages.ts";
 import type { SiteName } from "./model.ts";
@@ -27,6 +28,7 @@ export type Event =
   | { readonly type: "message"; readonly from: SiteName; readonly message: Message }
   /** What a coordinator found, in answer to a report. */
   | { readonly type: "finding"; readonly finding: Finding }
+  | { readonly type: "data"; readonly order: DataOrder }
   /** Ignored unless newer than the site's. The host stores settings; they are not among the rows. */
   | { readonly type: "settings"; readonly settings: Settings };
 
@@ -43,6 +45,7 @@ export interface Reply {
 export interface Step {
   /** By row id, which is short ASCII. A row is JSON; null deletes it. */
   readonly writes: ReadonlyMap<string, Row | null>;
+  readonly applications: readonly Application[];
   readonly messages: readonly Envelope[];
   /** Each goes to the first coordinator of its `route`. */
   readonly reports: readonly Report[];

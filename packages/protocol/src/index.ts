@@ -5,3 +5,4 @@ export * from "./frames.ts";
 export * from "./ids.ts";
 export * from "./limits.ts";
 export * from "./rights.ts";
+export * from "./values.ts";

@@ -2,6 +2,9 @@
 export const WIRE_LIMITS = {
   keyBytes: 1_024,
   nameBytes: 256,
+  /** A stored value, as compact JSON in UTF-8. */
+  valueBytes: 65_536,
+  valueDepth: 32,
   bodyBytes: 262_144,
   frameBytes: 262_144,
   operationsPerFrame: 512,
@@ -9,7 +12,7 @@ export const WIRE_LIMITS = {
   sitesPerNamespace: 256,
   /** JSON values in a namespace's settings. The largest tree over the most sites has fewer. */
   settingsValues: 8_192,
-  /** Calls that await their answer at one site. Past it, only `acquire` is refused. */
+  /** Calls that await their answer at one site. Past it, only requests for locks are refused. */
   callsPerSite: 100_000,
   minLeaseMs: 100,
   maxLeaseMs: 3_600_000,

@@ -22,6 +22,7 @@ export interface Commit {
 export class SimNode {
   readonly name: SiteName;
   readonly disk = new Map<string, string>();
+  readonly values = new Map<string, string>();
   skewMs = 0;
   crashPoint: CrashPoint | undefined;
   readonly #agenda: Agenda;
@@ -42,7 +43,7 @@ export class SimNode {
     this.#settings = settings;
     this.#agenda = agenda;
     this.#committed = committed;
-    this.#site = new Site({ name, settings, rows: [] });
+    this.#site = this.#build([]);
   }
 
   get site(): Site {
@@ -70,8 +71,26 @@ export class SimNode {
 
   restart(): void {
     const rows = Array.from(this.disk.values(), (json): Row => JSON.parse(json)).reverse();
-    this.#site = new Site({ name: this.name, settings: this.#settings, rows });
+    this.#site = this.#build(rows);
     this.#step([]);
+  }
+
+  /** Destroys the site's storage, and tells the new site so. */
+  wipe(): void {
+    this.disk.clear();
+    this.values.clear();
+    this.crashPoint = undefined;
+    this.#site = this.#build([]);
+    this.#step([{ type: "data", order: { order: "lost" } }]);
+  }
+
+  #build(rows: readonly Row[]): Site {
+    return new Site({
+      name: this.name,
+      settings: this.#settings,
+      rows,
+      readValue: (key) => this.values.get(key),
+    });
   }
 
   #step(events: readonly Event[]): void {
@@ -86,6 +105,10 @@ export class SimNode {
         stored.set(id, json);
         if (json === null) this.disk.delete(id);
         else this.disk.set(id, json);
+      }
+      for (const [key, value] of step.applications.flatMap(({ writes }) => writes)) {
+        if (value === null) this.values.delete(key);
+        else this.values.set(key, value);
       }
       this.#deadline = step.deadline;
       this.#committed({ site, now, events, step, stored }, !crashPoint);

@@ -62,7 +62,10 @@ export type DataOrder =
   | { readonly order: "cut"; readonly epoch: Epoch }
   /** The home's records up to this position are safe outside it. */
   | { readonly order: "archived"; readonly through: Stamp }
-  /** The site's storage was destroyed or set back. It serves locks, but no data and no commit until `open`. */
+  /**
+   * The site's storage was destroyed. It serves locks, but no data and no commit until `open`. This must
+   * be its first event, on no rows: a host that finds its storage set back deletes them first.
+   */
   | { readonly order: "lost" }
   /** Serves no data until `open`, so that the host can replace the values. */
   | { readonly order: "close" }
@@ -73,7 +76,7 @@ export type DataOrder =
   | { readonly order: "fence"; readonly sites: readonly SiteName[] }
   /**
    * To every other site, about the transactions that `home` began before it was lost: applies those
-   * `inDoubt` that the archive has, and frees the locks of all.
+   * `inDoubt` that the archive has, and frees the locks of all. To a site that is reloaded, after `open`.
    */
   | {
       readonly order: "orphans";
@@ -81,8 +84,11 @@ export type DataOrder =
       readonly lostAt: Stamp;
       readonly committed: readonly Handle[];
     }
-  /** Serves data again, in `epoch`. A transaction that locked a key here before now can no longer commit. */
-  | { readonly order: "open"; readonly epoch: Epoch };
+  /**
+   * Serves data again, in `epoch`. A transaction that locked a key here before `close` cannot commit.
+   * `rewound`: the values stop at a dump, so the commits that are prepared here are undone as well.
+   */
+  | { readonly order: "open"; readonly epoch: Epoch; readonly rewound: boolean };
 
 export interface DataStatus {
   readonly state: "open" | "closed" | "lost";

@@ -65,12 +65,12 @@ export class Detection implements GraphObserver {
       waiter,
       runtime.repeat(() => detector.refresh(waiter)),
     );
-    detector.waitBegan(waiter);
+    detector.waitBegan?.(waiter);
   }
 
   waitEnded(waiter: Waiter): void {
     this.#refreshes.get(waiter)?.cancel();
-    if (this.#refreshes.delete(waiter)) this.#detector?.waitEnded(waiter);
+    if (this.#refreshes.delete(waiter)) this.#detector?.waitEnded?.(waiter);
   }
 
   holdBegan(lock: Lock, holder: Holder): void {

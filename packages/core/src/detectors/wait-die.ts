@@ -20,8 +20,6 @@ export class WaitDie implements Detector {
     this.refresh(waiter);
   }
 
-  waitEnded(): void {}
-
   holdBegan(lock: Lock, holder: Holder): void {
     for (const waiter of lock.waiters()) this.#diesFor(waiter, holder);
   }

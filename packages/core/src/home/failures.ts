@@ -13,6 +13,8 @@ export function quote(text: string): string {
 
 const ENDINGS: Record<EndReason, string> = {
   ended: "The transaction has been ended. Begin a new one.",
+  committed: "The transaction has committed. Begin a new one.",
+  restored: "A site that the transaction used was lost or restored, which aborted it. Run it again.",
   lease_expired: "The transaction's lease ran out, and its locks are gone. Renew sooner, or raise leaseMs.",
   killed: "An administrator ended the transaction, and its locks are gone.",
   stolen: "Another request stole one of the transaction's locks, which ended it.",
@@ -76,6 +78,16 @@ export const CANCELLED: Failure = { code: "cancelled", message: "The request was
 export const RELEASED: Failure = {
   code: "cancelled",
   message: "The request was granted, and the lock has since been given up. Use a higher seq.",
+};
+
+export const COMMITTING: Failure = {
+  code: "request_pending",
+  message: "The transaction is committing. Commit again to learn the outcome.",
+};
+
+export const KEEPS_ITS_LOCKS: Failure = {
+  code: "discipline_violation",
+  message: "A transaction that reads or writes values keeps all its locks until it commits or ends.",
 };
 
 export const TOO_MANY_LOCKS: Failure = {

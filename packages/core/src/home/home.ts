@@ -1,10 +1,9 @@
-import type { BeginOptions, Call, ClientCall, EndReason } from "../calls.ts";
-import { RecentMap } from "../collections.ts";
+import type { AccessCall, Answer, Call, ClientCall, CommitCall, EndReason } from "../calls.ts";
 import type { Witness } from "../confirmation/suspicion.ts";
-import { DEFAULT_LEASE_MS, EPITAPH_MS, LIMITS } from "../limits.ts";
+import { EPITAPH_MS, LIMITS, OUTCOME_MS } from "../limits.ts";
 import type { DieMessage, EvictMessage, StateMessage } from "../messages.ts";
-import { type Deadlock, type Handle, makeHandle, type SiteName, type Stamp } from "../model.ts";
-import { type ClaimRow, type EntryRow, rowId, type TransactionRow } from "../rows.ts";
+import type { Deadlock, Handle, SiteName, Stamp } from "../model.ts";
+import type { ClaimRow, EntryRow, TransactionRow } from "../rows.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { CallId } from "../step.ts";
 import type { TransactionView } from "../views.ts";
@@ -13,133 +12,178 @@ import { DeadlockLog } from "./deadlock-log.ts";
 import { rememberRelease } from "./discipline.ts";
 import * as failures from "./failures.ts";
 import { type RequestContext, Requests } from "./requests.ts";
-import { type PendingRequest, Transaction } from "./transaction.ts";
+import { Roster } from "./roster.ts";
+import type { PendingRequest, Transaction } from "./transaction.ts";
 
-/** Enough to outlast a client's resends, so that a late `begin` does not start a transaction anew. */
-const ENDINGS_REMEMBERED = 10_000;
+const ENDED: Answer = { result: { ended: true } };
 
-export interface HomeContext extends RequestContext {
+/** What the home leaves to the data module. */
+export interface DataHooks {
+  serve(transaction: Transaction, id: CallId, call: AccessCall | CommitCall): void;
+  confirmCommit(id: CallId, call: CommitCall): void;
+  requestSuperseded(transaction: Transaction): void;
+  transactionEnded(transaction: Transaction): void;
+}
+
+export interface HomeContext extends Omit<RequestContext, "requestSuperseded"> {
   siteOf(key: string): SiteName;
   transactionEnded(transaction: Handle): void;
+  data(): DataHooks;
 }
 
 /** The transactions whose home is this site. Every call goes through it, so it alone knows their truth. */
 export class Home {
   readonly deadlocks: DeadlockLog;
+  readonly requests: Requests;
   readonly #runtime: Runtime;
   readonly #context: HomeContext;
+  readonly #roster: Roster;
   readonly #claims: Claims;
-  readonly #requests: Requests;
-  readonly #bySecret = new Map<string, Transaction>();
-  readonly #byHandle = new Map<Handle, Transaction>();
-  readonly #forgotten = new RecentMap<string, EndReason>(ENDINGS_REMEMBERED);
-  #runningCount = 0;
 
   constructor(runtime: Runtime, context: HomeContext) {
     this.#runtime = runtime;
     this.#context = context;
-    this.deadlocks = new DeadlockLog(runtime);
+    this.#roster = new Roster(runtime, (transaction) => this.end(transaction, "lease_expired"));
     this.#claims = new Claims(runtime, context.siteOf);
-    this.#requests = new Requests(runtime, this.#claims, context);
+    this.deadlocks = new DeadlockLog(runtime);
+    this.requests = new Requests(runtime, this.#claims, {
+      ...context,
+      requestSuperseded: (transaction) => context.data().requestSuperseded(transaction),
+    });
   }
 
   get runningCount(): number {
-    return this.#runningCount;
+    return this.#roster.runningCount;
   }
 
   get parkedCalls(): number {
-    return this.#claims.parkedCalls + this.#requests.parkedCalls;
+    return this.#claims.parkedCalls + this.requests.parkedCalls;
+  }
+
+  running(): Transaction[] {
+    return [...this.#roster.all()].filter(({ row }) => !row.ended);
   }
 
   recover(rows: readonly TransactionRow[], claims: readonly ClaimRow[], entries: readonly EntryRow[]): void {
-    for (const row of rows) this.#add(row);
+    for (const row of rows) this.#roster.add(row);
     const recoverClaim = (row: ClaimRow): void => {
-      const transaction = this.#byHandle.get(row.transaction);
+      const transaction = this.#roster.byHandle(row.transaction);
       if (transaction) this.#claims.recover(transaction, row);
     };
     claims.forEach(recoverClaim);
     for (const { id, transaction, key, version, hold, wait } of entries) {
       recoverClaim({ type: "claim", id, transaction, key, version, held: hold, settled: !wait });
     }
-    for (const transaction of this.#byHandle.values()) {
+    for (const transaction of this.#roster.all()) {
       const request = transaction.pendingRequest;
-      if (request) this.#requests.watch(transaction, request);
+      if (request) this.requests.watch(transaction, request);
       this.#claims.resume(transaction);
     }
   }
 
   call(id: CallId, call: Call): void {
+    const roster = this.#roster;
     if (call.op === "kill") {
-      const transaction = this.#running(call.handle);
+      const transaction = roster.running(call.handle);
       if (transaction) this.#endAndAnswer(transaction, "killed", id);
       else this.#runtime.reply(id, { error: failures.noSuchHandle(call.handle) });
       return;
     }
-    const known = this.#bySecret.get(call.transaction);
-    const ending = known ? known.row.ended : this.#forgotten.get(call.transaction);
-    const options = call.op === "begin" ? call : call.op === "acquire" ? call.begin : undefined;
-    if (call.op === "end") {
-      if (known) this.#endAndAnswer(known, "ended", id);
-      else this.#endUnknown(call.transaction, ending, id);
+    const known = roster.bySecret(call.transaction);
+    const ending = known ? known.row.ended : roster.forgottenEnding(call.transaction);
+    const options = call.op === "begin" ? call : "begin" in call ? call.begin : undefined;
+    if (call.op === "end" && known) {
+      this.#endAndAnswer(known, "ended", id);
+    } else if (call.op === "end") {
+      roster.bar(call.transaction);
+      this.#runtime.reply(id, ENDED);
     } else if (known && !ending) {
       known.renew();
       this.#serve(known, id, call);
+    } else if (call.op === "commit" && ending === "committed") {
+      this.#context.data().confirmCommit(id, call);
     } else if (ending || !options) {
       this.#runtime.reply(id, { error: failures.ended(ending ?? "unknown") });
-    } else if (this.#runningCount >= LIMITS.transactionsPerSite) {
+    } else if (roster.runningCount >= LIMITS.transactionsPerSite) {
       this.#runtime.reply(id, { error: failures.TOO_MANY_TRANSACTIONS });
     } else {
-      this.#serve(this.#begin(call.transaction, options), id, call);
+      this.#serve(roster.begin(call.transaction, options), id, call);
     }
   }
 
+  /** Ends a running transaction and frees its locks. Once its commit is decided, only that can end it. */
+  end(transaction: Transaction, reason: EndReason): void {
+    const { row } = transaction;
+    if (row.commit?.decided && reason !== "committed") return;
+    if (reason === "lease_expired") this.#runtime.count("expiries");
+    // A client that did not call `end` should be able to learn what happened.
+    const isKnownToClient = reason === "ended" || row.commit?.acknowledged;
+    this.#roster.retire(
+      transaction,
+      reason,
+      isKnownToClient ? 0 : reason === "committed" ? OUTCOME_MS : EPITAPH_MS,
+    );
+    if (transaction.pendingRequest) this.requests.fail(transaction, failures.ended(reason));
+    row.request = undefined;
+    for (const { row: claim } of transaction.claims.values()) {
+      if (claim.held) this.#claims.declare(transaction, claim.key, null);
+    }
+    this.#context.transactionEnded(row.handle);
+    this.#context.data().transactionEnded(transaction);
+    this.#roster.forgetIfDone(transaction);
+  }
+
+  answerWhenFreed(transaction: Transaction, id: CallId, answer: Answer): void {
+    this.#claims.answerWhenSettled(transaction, undefined, id, answer);
+  }
+
   hear(state: StateMessage): void {
-    const transaction = this.#byHandle.get(state.transaction);
+    const transaction = this.#roster.byHandle(state.transaction);
     if (!transaction) return;
-    this.#requests.hear(transaction, state);
-    this.#forgetIfDone(transaction);
+    this.requests.hear(transaction, state);
+    this.#roster.forgetIfDone(transaction);
   }
 
   evict({ transaction: handle, key, token }: EvictMessage): void {
-    const transaction = this.#running(handle);
-    if (transaction?.holdOn(key)?.token === token) this.#end(transaction, "stolen");
+    const transaction = this.#roster.running(handle);
+    if (transaction?.holdOn(key)?.token === token) this.end(transaction, "stolen");
   }
 
   die({ transaction: handle, version, holder }: DieMessage): void {
-    const transaction = this.#running(handle);
+    const transaction = this.#roster.running(handle);
     if (!transaction?.waitsWith(version)) return;
     const { name, startedAt } = transaction.row;
     const { key, mode } = transaction.pendingRequest as PendingRequest;
     const member = { transaction: handle, name, key, site: this.#context.siteOf(key), mode };
-    this.#requests.fail(transaction, failures.died(member, holder, startedAt));
+    this.requests.fail(transaction, failures.died(member, holder, startedAt));
   }
 
   isRunning(handle: Handle): boolean {
-    return this.#running(handle) !== undefined;
+    return this.#roster.running(handle) !== undefined;
   }
 
   isWaiting(handle: Handle, version: Stamp): boolean {
-    return this.#running(handle)?.waitsWith(version) ?? false;
+    return this.#roster.running(handle)?.waitsWith(version) ?? false;
   }
 
   /** Whether a member of a suspected cycle still has the very wait and the very hold that put it there. */
   vouchesFor({ transaction: handle, version, key, hold }: Witness): boolean {
-    const held = this.#running(handle)?.holdOn(key);
+    const held = this.#roster.running(handle)?.holdOn(key);
     return this.isWaiting(handle, version) && held?.token === hold.token && held.mode === hold.mode;
   }
 
   /** Fails the request of a victim that was just vouched for. It keeps its locks, and can take no more. */
   condemn(deadlock: Deadlock): void {
-    const transaction = this.#running(deadlock.victim);
+    const transaction = this.#roster.running(deadlock.victim);
     const request = transaction?.pendingRequest;
     if (!transaction || !request) return;
     const { now } = this.#runtime;
     this.deadlocks.add({ ...deadlock, at: now, waitedMs: Math.max(0, now - request.pending.since) });
-    this.#requests.fail(transaction, failures.deadlocked(deadlock, transaction.row.startedAt));
+    this.requests.fail(transaction, failures.deadlocked(deadlock, transaction.row.startedAt));
   }
 
   view(handle: Handle): TransactionView | undefined {
-    const transaction = this.#running(handle);
+    const transaction = this.#roster.running(handle);
     if (!transaction) return undefined;
     const { name, priority, startedAt, expiresAt } = transaction.row;
     const request = transaction.pendingRequest;
@@ -150,6 +194,10 @@ export class Home {
   }
 
   #serve(transaction: Transaction, id: CallId, call: Exclude<ClientCall, { op: "end" }>): void {
+    if (transaction.row.commit && call.op !== "commit" && call.op !== "renew") {
+      this.#runtime.reply(id, { error: failures.COMMITTING });
+      return;
+    }
     switch (call.op) {
       case "begin":
         this.#runtime.reply(id, { result: transaction.info });
@@ -157,16 +205,21 @@ export class Home {
       case "renew":
         this.#runtime.reply(id, { result: { leaseMs: transaction.row.leaseMs } });
         break;
-      case "acquire":
-        this.#requests.acquire(transaction, id, call);
+      case "acquire": {
+        const error = this.requests.make(transaction, call);
+        if (error) this.#runtime.reply(id, { error });
+        else this.requests.await(transaction, call, (answer) => this.#runtime.reply(id, answer));
         break;
+      }
       case "cancel":
-        this.#requests.cancel(transaction, id, call.seq);
+        this.requests.cancel(transaction, id, call.seq);
         break;
       case "release":
       case "downgrade":
         this.#weaken(transaction, id, call);
         break;
+      default:
+        this.#context.data().serve(transaction, id, call);
     }
   }
 
@@ -178,8 +231,12 @@ export class Home {
     const held = transaction.holdOn(key);
     const applies = held?.token === token && (op === "release" || held.mode === "exclusive");
     const request = transaction.pendingRequest;
-    if (applies && request?.key === key) {
-      this.#runtime.reply(id, { error: failures.stillPending(request) });
+    const error =
+      request?.key === key
+        ? failures.stillPending(request)
+        : transaction.row.firstReads && failures.KEEPS_ITS_LOCKS;
+    if (applies && error) {
+      this.#runtime.reply(id, { error });
       return;
     }
     if (applies) {
@@ -192,87 +249,17 @@ export class Home {
     else this.#claims.answerWhenSettled(transaction, key, id, answer);
   }
 
-  #begin(secret: string, options: BeginOptions): Transaction {
-    const runtime = this.#runtime;
-    const { name = null, priority = 0, cost = 0, leaseMs = DEFAULT_LEASE_MS, discipline } = options;
-    const stamp = runtime.stamp();
-    const row: TransactionRow = {
-      type: "transaction",
-      id: rowId("t", stamp),
-      secret,
-      handle: makeHandle(stamp, runtime.site),
-      name,
-      priority,
-      leaseMs,
-      startedAt: options.startedAt ?? runtime.now,
-      discipline,
-      cost,
-      expiresAt: runtime.now + leaseMs,
-    };
-    runtime.store(row);
-    runtime.count("transactions");
-    return this.#add(row);
-  }
-
-  #add(row: TransactionRow): Transaction {
-    const transaction = new Transaction(this.#runtime, row, this.#expire);
-    this.#bySecret.set(row.secret, transaction);
-    this.#byHandle.set(row.handle, transaction);
-    if (!row.ended) this.#runningCount++;
-    return transaction;
-  }
-
-  #running(handle: Handle): Transaction | undefined {
-    const transaction = this.#byHandle.get(handle);
-    return transaction?.row.ended ? undefined : transaction;
-  }
-
-  readonly #expire = (transaction: Transaction): void => {
-    if (transaction.row.ended) {
-      this.#forgetIfDone(transaction);
-    } else {
-      this.#runtime.count("expiries");
-      this.#end(transaction, "lease_expired");
-    }
-  };
-
-  #endAndAnswer(transaction: Transaction, reason: EndReason, id: CallId): void {
-    if (!transaction.row.ended) this.#end(transaction, reason);
-    this.#claims.answerWhenSettled(transaction, undefined, id, { result: { ended: true } });
-  }
-
-  /** The `end` may have overtaken its `begin`. */
-  #endUnknown(secret: string, ending: EndReason | undefined, id: CallId): void {
-    if (!ending) this.#forgotten.set(secret, "ended");
-    this.#runtime.reply(id, { result: { ended: true } });
-  }
-
-  #end(transaction: Transaction, reason: EndReason): void {
+  #endAndAnswer(transaction: Transaction, reason: "ended" | "killed", id: CallId): void {
     const { row } = transaction;
-    row.ended = reason;
-    this.#runningCount--;
-    if (transaction.pendingRequest) this.#requests.fail(transaction, failures.ended(reason));
-    row.request = undefined;
-    for (const { row: claim } of transaction.claims.values()) {
-      if (claim.held) this.#claims.declare(transaction, claim.key, null);
+    if (reason === "ended" && row.ended === "committed") {
+      transaction.expireAtOnce();
+      this.#roster.forgetIfDone(transaction);
+    } else if (reason === "ended" && row.commit?.decided) {
+      row.commit.acknowledged = true;
+      this.#runtime.store(row);
+    } else if (!row.ended) {
+      this.end(transaction, reason);
     }
-    // A client that did not ask for the end should be able to learn its reason.
-    transaction.expireIn(reason === "ended" ? 0 : EPITAPH_MS);
-    if (reason === "ended") transaction.expiry.cancel();
-    this.#context.transactionEnded(row.handle);
-    this.#forgetIfDone(transaction);
-  }
-
-  #forgetIfDone({ row, claims, expiry }: Transaction): void {
-    if (!row.ended || claims.size > 0) return;
-    if (row.ended !== "ended" && row.expiresAt > this.#runtime.now) {
-      expiry.set(row.expiresAt);
-      return;
-    }
-    expiry.cancel();
-    this.#bySecret.delete(row.secret);
-    this.#byHandle.delete(row.handle);
-    this.#forgotten.set(row.secret, row.ended);
-    this.#runtime.erase(row);
+    this.answerWhenFreed(transaction, id, ENDED);
   }
 }

@@ -3,11 +3,10 @@ import { DEFAULT_POLL_MS } from "../limits.ts";
 import { covers } from "../model.ts";
 import type { Request } from "../rows.ts";
 import type { Runtime } from "../runtime/runtime.ts";
-import type { CallId } from "../step.ts";
 import { RELEASED } from "./failures.ts";
 import type { Poll, Transaction, Waiting } from "./transaction.ts";
 
-/** Answers `acquire` calls: with their request's outcome, or in time to say that it still waits. */
+/** Answers the calls that made a request: with its outcome, or in time to say that it still waits. */
 export class Polls {
   readonly #runtime: Runtime;
   #count = 0;
@@ -21,11 +20,15 @@ export class Polls {
   }
 
   /** Attaches a call to the transaction's latest request. */
-  attach(transaction: Transaction, id: CallId, { pollMs = DEFAULT_POLL_MS, begin }: AcquireOptions): void {
+  attach(
+    transaction: Transaction,
+    { pollMs = DEFAULT_POLL_MS, begin }: AcquireOptions,
+    respond: Poll["respond"],
+  ): void {
     const { waiting } = transaction;
     const carriedBegin = begin !== undefined;
     if (!waiting) {
-      this.#runtime.reply(id, answerFor(transaction, carriedBegin));
+      respond(answerFor(transaction, carriedBegin));
       return;
     }
     // The next call renews the lease, so this one must not use it up.
@@ -38,7 +41,7 @@ export class Polls {
         poll.timer.set(latest);
       }
     };
-    const poll: Poll = { id, carriedBegin, timer: this.#runtime.timer(timeIsUp), overdue: false };
+    const poll: Poll = { respond, carriedBegin, timer: this.#runtime.timer(timeIsUp), overdue: false };
     waiting.polls.add(poll);
     this.#count++;
     if (pollMs === 0) timeIsUp();
@@ -58,7 +61,7 @@ export class Polls {
     poll.timer.cancel();
     waiting.polls.delete(poll);
     this.#count--;
-    this.#runtime.reply(poll.id, answerFor(transaction, poll.carriedBegin));
+    poll.respond(answerFor(transaction, poll.carriedBegin));
   }
 }
 

@@ -1,4 +1,4 @@
-import type { AcquireOptions, Failure } from "../calls.ts";
+import type { AcquireOptions, Answer, Failure } from "../calls.ts";
 import { LIMITS, PATIENCE_MS } from "../limits.ts";
 import type { StateMessage } from "../messages.ts";
 import { covers, type Handle, type Mode, type Standing } from "../model.ts";
@@ -16,6 +16,8 @@ export interface RequestContext {
   settings(): Settings;
   /** The transaction's request has stopped waiting, whatever its outcome. */
   requestEnded(transaction: Handle): void;
+  /** Another request is about to take the place of its latest. */
+  requestSuperseded(transaction: Transaction): void;
 }
 
 /**
@@ -41,10 +43,30 @@ export class Requests {
     return this.#polls.parkedCalls;
   }
 
-  acquire(transaction: Transaction, id: CallId, options: AcquireOptions): void {
-    const error = this.#joinOrOpen(transaction, options);
-    if (error) this.#runtime.reply(id, { error });
-    else this.#polls.attach(transaction, id, options);
+  /** Makes the transaction's latest request the one that the call means, or says why it cannot. */
+  make(transaction: Transaction, options: AcquireOptions): Failure | undefined {
+    const { key, mode = "exclusive", seq } = options;
+    const { row } = transaction;
+    const latest = row.request;
+    if (latest?.failure?.code === "deadlock") return latest.failure;
+    const isSame = latest?.key === key && latest.mode === mode;
+    if (seq !== undefined) {
+      if (latest?.seq === seq) return isSame ? undefined : failures.seqReused(latest);
+      if (row.seq !== undefined && seq <= row.seq) return failures.superseded(seq);
+    }
+    if (latest?.pending && !isSame) return failures.stillPending(latest);
+    const joins = isSame && (latest.pending || (seq === undefined && awaitsCollection(latest)));
+    const refusal = joins ? undefined : this.#open(transaction, key, mode, options);
+    if (!refusal && seq !== undefined) {
+      row.seq = seq;
+      (row.request as Request).seq = seq;
+    }
+    return refusal;
+  }
+
+  /** Answers with the latest request's outcome, or with `waiting`. */
+  await(transaction: Transaction, options: AcquireOptions, respond: (answer: Answer) => void): void {
+    this.#polls.attach(transaction, options, respond);
   }
 
   /** Takes the latest request back, even if it was granted, or bars one that has yet to arrive. */
@@ -118,32 +140,11 @@ export class Requests {
     transaction.waiting = { queued: false, timeout, polls: new Set() };
   }
 
-  /** Makes the transaction's latest request the one that the call means, or says why it cannot. */
-  #joinOrOpen(transaction: Transaction, options: AcquireOptions): Failure | undefined {
-    const { key, mode = "exclusive", seq } = options;
-    const { row } = transaction;
-    const latest = row.request;
-    if (latest?.failure?.code === "deadlock") return latest.failure;
-    const isSame = latest?.key === key && latest.mode === mode;
-    if (seq !== undefined) {
-      if (latest?.seq === seq) return isSame ? undefined : failures.seqReused(latest);
-      if (row.seq !== undefined && seq <= row.seq) return failures.superseded(seq);
-    }
-    if (latest?.pending && !isSame) return failures.stillPending(latest);
-    const joins = isSame && (latest.pending || (seq === undefined && awaitsCollection(latest)));
-    const refusal = joins ? undefined : this.#open(transaction, key, mode, options);
-    if (!refusal && seq !== undefined) {
-      row.seq = seq;
-      (row.request as Request).seq = seq;
-    }
-    return refusal;
-  }
-
   #open(transaction: Transaction, key: string, mode: Mode, options: AcquireOptions): Failure | undefined {
     const { row } = transaction;
     const before = transaction.holdOn(key);
     if (before && covers(before.mode, mode)) {
-      row.request = { key, mode, before, collected: false };
+      this.#supersede(transaction, { key, mode, before, collected: false });
       return undefined;
     }
     if (!before && transaction.locks >= LIMITS.locksPerTransaction) return failures.TOO_MANY_LOCKS;
@@ -154,11 +155,16 @@ export class Requests {
     row.cost = cost;
     const pending = { since: this.#runtime.now, timeoutMs, steal, standing: this.#standingOf(transaction) };
     const request: PendingRequest = { key, mode, before, pending, collected: false };
-    row.request = request;
+    this.#supersede(transaction, request);
     this.#runtime.count("requests");
     this.watch(transaction, request);
     this.#claims.declare(transaction, key, before);
     return undefined;
+  }
+
+  #supersede(transaction: Transaction, request: Request): void {
+    if (transaction.row.request) this.#context.requestSuperseded(transaction);
+    transaction.row.request = request;
   }
 
   #standingOf({ row, locks }: Transaction): Standing {

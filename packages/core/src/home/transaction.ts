@@ -23,9 +23,9 @@ export interface Waiting {
   readonly polls: Set<Poll>;
 }
 
-/** An `acquire` call that awaits its answer. */
+/** A call that awaits its request's outcome. */
 export interface Poll {
-  readonly id: CallId;
+  readonly respond: (answer: Answer) => void;
   readonly carriedBegin: boolean;
   readonly timer: Timer;
   /** Its `pollMs` is over: it waits only to hear that the request is queued. */
@@ -96,6 +96,13 @@ export class Transaction {
   expireIn(durationMs: number): void {
     this.row.expiresAt = this.#runtime.now + durationMs;
     this.expiry.set(this.row.expiresAt);
+    this.#runtime.store(this.row);
+  }
+
+  /** For an ended transaction of which nobody needs to hear more. */
+  expireAtOnce(): void {
+    this.row.expiresAt = 0;
+    this.expiry.cancel();
     this.#runtime.store(this.row);
   }
 

@@ -41,8 +41,8 @@ export class Runtime {
   }
 
   /** The ceiling keeps stamps rising if the clock falls; the clock, if storage is restored to the past. */
-  stamp(): Stamp {
-    const floor = Math.floor(this.now) * STAMPS_PER_MS;
+  stamp(aheadMs = 0): Stamp {
+    const floor = Math.floor(this.now + aheadMs) * STAMPS_PER_MS;
     this.#counter = Math.max(this.#counter + 1, floor);
     if (this.#counter > this.#ceiling) {
       this.#ceiling = Math.max(this.#counter + STAMPS_RESERVED, floor + 1_000 * STAMPS_PER_MS);
@@ -113,8 +113,9 @@ export class Runtime {
     return true;
   }
 
-  takeStep(): Step {
+  takeStep(applications: Step["applications"]): Step {
     const step: Step = {
+      applications,
       writes: this.#writes,
       messages: this.#messages,
       reports: this.#reports,

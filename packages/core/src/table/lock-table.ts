@@ -52,7 +52,7 @@ export class LockTable {
       if (version > entry.version) this.#update(entry, claim);
       else if (version === entry.version) this.#answer(entry, statusOf(entry, claim.want), entry.hold);
     } else if (!claim.want) {
-      this.#raiseMark(claim);
+      this.#raiseMark(homeOf(transaction), version);
       this.#answer(claim, "settled", null);
     } else if (version <= (this.#marks.get(homeOf(transaction)) ?? 0)) {
       this.#answer(claim, "stale", null);
@@ -74,7 +74,20 @@ export class LockTable {
     return true;
   }
 
-  #update(entry: EntryRow, { version, held, want }: ClaimMessage): void {
+  /** Speaks for a home whose storage was lost: it will never free what it claimed below `version`. */
+  dropClaims(home: SiteName, version: Stamp): void {
+    this.#raiseMark(home, version);
+    for (const lock of this.#locks.values()) {
+      // Waiters first, so that none of them is granted what the holders leave.
+      const entries = [...lock.waiters().map((waiter) => waiter.entry), ...lock.holders.values()];
+      for (const entry of entries) {
+        const isOrphan = entry.version < version && homeOf(entry.transaction) === home;
+        if (isOrphan) this.#update(entry, { version, held: null });
+      }
+    }
+  }
+
+  #update(entry: EntryRow, { version, held, want }: Pick<ClaimMessage, "version" | "held" | "want">): void {
     const lock = this.#lockOf(entry.key);
     const waiter = lock.waiter(entry.transaction);
     if (waiter) this.#dequeue(waiter);
@@ -89,7 +102,7 @@ export class LockTable {
       this.#runtime.store(entry);
     } else {
       this.#runtime.erase(entry);
-      this.#raiseMark(entry);
+      this.#raiseMark(homeOf(entry.transaction), version);
       if (lock.holders.size === 0) this.#locks.delete(lock.key);
     }
     this.#answer(entry, statusOf(entry, want), entry.hold);
@@ -158,8 +171,7 @@ export class LockTable {
     return obtain(this.#locks, key, () => new Lock(key));
   }
 
-  #raiseMark({ transaction, version }: Claimant): void {
-    const home = homeOf(transaction);
+  #raiseMark(home: SiteName, version: Stamp): void {
     if (home === this.#runtime.site || version <= (this.#marks.get(home) ?? 0)) return;
     this.#marks.set(home, version);
     this.#runtime.store({ type: "mark", id: `m${home}`, home, version });

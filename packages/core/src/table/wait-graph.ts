@@ -9,8 +9,8 @@ export interface Edge {
 
 /** Told of each change just after it is made. It must not change the table. */
 export interface GraphObserver {
-  waitBegan(waiter: Waiter): void;
-  waitEnded(waiter: Waiter): void;
+  waitBegan?(waiter: Waiter): void;
+  waitEnded?(waiter: Waiter): void;
   /** Also for an upgrade. */
   holdBegan?(lock: Lock, holder: Holder): void;
   holdEnded?(lock: Lock, transaction: Handle): void;
@@ -74,7 +74,7 @@ export class WaitGraph {
     if (other && other.version > waiter.version) return;
     if (other) this.#forget(other);
     this.#waiters.set(transaction, waiter);
-    for (const observer of this.#observers) observer.waitBegan(waiter);
+    for (const observer of this.#observers) observer.waitBegan?.(waiter);
   }
 
   removeWait(waiter: Waiter): void {
@@ -97,7 +97,7 @@ export class WaitGraph {
 
   #forget(waiter: Waiter): void {
     this.#waiters.delete(waiter.transaction);
-    for (const observer of this.#observers) observer.waitEnded(waiter);
+    for (const observer of this.#observers) observer.waitEnded?.(waiter);
   }
 
   #index(holder: Handle, lock: Lock): void {

@@ -18,7 +18,9 @@ export const error = z.object({
     message: z.string().describe("Names the cause and the mend."),
     cycle: cycle.optional(),
     startedAt: z.number().describe("With `deadlock`: to pass to the retry.").optional(),
-    reason: z.enum(["ended", "lease_expired", "killed", "stolen", "unknown"]).optional(),
+    reason: z
+      .enum(["ended", "committed", "lease_expired", "killed", "stolen", "restored", "unknown"])
+      .optional(),
   }),
 }) satisfies z.ZodType<{ error: WireError }>;
 
@@ -59,6 +61,11 @@ export const waiting = z.object({
   begun: begun.optional(),
 }) satisfies z.ZodType<Results["acquire"]>;
 
+export const read = granted.extend({
+  value: z.unknown().describe("Left out if the key has none.").optional(),
+}) satisfies z.ZodType<Results["get"]>;
+
+export const committed = z.object({ committed: z.literal(true) }) satisfies z.ZodType<Results["commit"]>;
 export const released = z.object({ released: z.boolean() }) satisfies z.ZodType<Results["release"]>;
 export const downgraded = z.object({ downgraded: z.boolean() }) satisfies z.ZodType<Results["downgrade"]>;
 export const cancelled = z.object({ cancelled: z.boolean() }) satisfies z.ZodType<Results["cancel"]>;

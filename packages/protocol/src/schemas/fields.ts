@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { NAME_PATTERN } from "../ids.ts";
 import { WIRE_LIMITS } from "../limits.ts";
+import { valueProblem } from "../values.ts";
 import { fitsUtf8 } from "./json.ts";
 
 function text(maxBytes: number): z.ZodString {
@@ -50,3 +51,28 @@ export const acquireFields = {
 export const holdFields = { key, token: z.int().min(0).describe("The fencing token of the grant.") };
 
 export const cancelFields = { seq: seq.optional() };
+
+const { mode: _mode, steal: _steal, ...accessFields } = acquireFields;
+
+// Not `z.json()`, which copies objects and so drops a field named `__proto__`.
+const value = z
+  .unknown()
+  .superRefine((given, context) => {
+    const problem = valueProblem(given);
+    if (problem)
+      context.addIssue({ code: "custom", message: problem.message, params: { code: problem.code } });
+  })
+  .describe(`Any JSON, of at most ${WIRE_LIMITS.valueBytes} bytes.`);
+
+export const getFields = {
+  ...accessFields,
+  forUpdate: z.boolean().describe("Takes the lock exclusively, for a write that will follow.").optional(),
+};
+
+export const putFields = { ...accessFields, value };
+
+export const deleteFields = accessFields;
+
+export const commitFields = {
+  archived: z.boolean().describe("Answers only once the commit is in the archive.").optional(),
+};

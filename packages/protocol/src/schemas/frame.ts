@@ -2,7 +2,16 @@ import type { SiteName } from "@unknot/core";
 import * as z from "zod";
 import type { Operation, ServerItem } from "../frames.ts";
 import { WIRE_LIMITS } from "../limits.ts";
-import { acquireFields, beginFields, cancelFields, holdFields } from "./fields.ts";
+import {
+  acquireFields,
+  beginFields,
+  cancelFields,
+  commitFields,
+  deleteFields,
+  getFields,
+  holdFields,
+  putFields,
+} from "./fields.ts";
 import { fitsUtf8, parseJson } from "./json.ts";
 import { homeOfId } from "./owners.ts";
 import { Refusal } from "./refusal.ts";
@@ -18,6 +27,10 @@ const operation = z.discriminatedUnion("op", [
   z.strictObject({ op: z.literal("cancel"), ...envelope, ...cancelFields }),
   z.strictObject({ op: z.literal("renew"), ...envelope }),
   z.strictObject({ op: z.literal("end"), ...envelope }),
+  z.strictObject({ op: z.literal("get"), ...envelope, ...getFields }),
+  z.strictObject({ op: z.literal("put"), ...envelope, ...putFields }),
+  z.strictObject({ op: z.literal("delete"), ...envelope, ...deleteFields }),
+  z.strictObject({ op: z.literal("commit"), ...envelope, ...commitFields }),
 ]);
 
 export interface ParsedFrame {

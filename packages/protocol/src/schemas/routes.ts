@@ -2,7 +2,19 @@ import * as z from "zod";
 import { WIRE_LIMITS } from "../limits.ts";
 import type { Right } from "../rights.ts";
 import * as answers from "./answers.ts";
-import { acquireFields, beginFields, cancelFields, holdFields, key, keyPrefix, name } from "./fields.ts";
+import {
+  acquireFields,
+  beginFields,
+  cancelFields,
+  commitFields,
+  deleteFields,
+  getFields,
+  holdFields,
+  key,
+  keyPrefix,
+  name,
+  putFields,
+} from "./fields.ts";
 import { settingsChange } from "./settings.ts";
 
 export interface Route {
@@ -137,6 +149,38 @@ export const ROUTES = {
     summary: "End a transaction and free its locks",
     right: "lock",
     answers: { 200: answers.ended },
+  },
+  get: {
+    method: "POST",
+    path: `${TRANSACTION}/get`,
+    summary: "Lock a key and read its value",
+    right: "lock",
+    body: z.strictObject(getFields),
+    answers: { 200: answers.read, 202: answers.waiting },
+  },
+  put: {
+    method: "POST",
+    path: `${TRANSACTION}/put`,
+    summary: "Lock a key and write its value",
+    right: "lock",
+    body: z.strictObject(putFields),
+    answers: { 200: answers.granted, 202: answers.waiting },
+  },
+  delete: {
+    method: "POST",
+    path: `${TRANSACTION}/delete`,
+    summary: "Lock a key and delete its value",
+    right: "lock",
+    body: z.strictObject(deleteFields),
+    answers: { 200: answers.granted, 202: answers.waiting },
+  },
+  commit: {
+    method: "POST",
+    path: `${TRANSACTION}/commit`,
+    summary: "Commit a transaction, or learn that it has committed",
+    right: "lock",
+    body: z.strictObject(commitFields),
+    answers: { 200: answers.committed },
   },
   socket: {
     method: "GET",

@@ -33,7 +33,8 @@ export function validate<Schema extends z.ZodType>(
     .toSorted((one, other) => Number(isUnknownField(other)) - Number(isUnknownField(one)))
     .slice(0, ISSUES_SHOWN)
     .map((issue) => `${fieldName(issue.path) || subject} ${issue.message}.`);
-  throw new Refusal("invalid_request", sentences.join(" "));
+  const isTooLarge = issues.some((issue) => issue.code === "custom" && issue.params?.code === "too_large");
+  throw new Refusal(isTooLarge ? "too_large" : "invalid_request", sentences.join(" "));
 }
 
 function isUnknownField(issue: Issue): boolean {

@@ -50,6 +50,10 @@ export const transactionHandlers = {
   cancel: forward("cancel"),
   renew: forward("renew"),
   end: forward("end"),
+  get: forward("get"),
+  put: forward("put"),
+  delete: forward("delete"),
+  commit: forward("commit"),
 
   kill: async (input) =>
     callHome(input, homeOfHandle(input.path.handle), { op: "kill", handle: input.path.handle }),

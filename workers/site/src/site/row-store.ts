@@ -32,8 +32,9 @@ export class RowStore {
     return this.#storage.sql.exec<{ count: number }>("SELECT count(*) AS count FROM rows").one().count;
   }
 
-  /** All or nothing. Returns the rows written, as the platform counts them. */
-  write(writes: ReadonlyMap<string, Row | null>): number {
+  /** All or nothing, with whatever `alongside` writes. Both count rows written, as the platform does. */
+  write(writes: ReadonlyMap<string, Row | null>, alongside?: () => number): number {
+    if (alongside) return this.#storage.transactionSync(() => this.write(writes) + alongside());
     if (writes.size === 0) return 0;
     const puts: string[] = [];
     const deletes: string[] = [];

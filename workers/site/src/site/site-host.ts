@@ -9,6 +9,7 @@ import {
 } from "@unknot/core";
 import { Counters, logFailure, type Records } from "@unknot/platform";
 import { type SiteStats, WIRE_LIMITS } from "@unknot/protocol";
+import { ValueStore } from "../data/value-store.ts";
 import type { Env } from "../env.ts";
 import { noSuchNamespace, type Registration } from "../objects.ts";
 import { Callers, type Incoming } from "./callers.ts";
@@ -71,6 +72,7 @@ export class SiteHost {
   readonly #coordinator: CoordinatorLink;
   readonly #records: Records;
   readonly #rows: RowStore;
+  readonly #values: ValueStore;
   readonly #waker: Waker;
   #identity: Identity;
   #site: Site | undefined;
@@ -82,6 +84,7 @@ export class SiteHost {
     this.#identity = identity;
     this.#records = records;
     this.#rows = new RowStore(storage);
+    this.#values = new ValueStore(storage.sql);
     this.counters = new Counters(records);
     this.journal = new Journal(this.namespace, name, this.counters);
     this.#waker = new Waker(storage, this.counters, alarmAt, () => this.step([]));
@@ -108,7 +111,7 @@ export class SiteHost {
     const refused: Reply[] = [];
     for (const { call, caller } of incoming) {
       const id = this.#callers.add(caller);
-      if (call.op === "acquire" && this.#callers.size > WIRE_LIMITS.callsPerSite)
+      if ("key" in call && !("token" in call) && this.#callers.size > WIRE_LIMITS.callsPerSite)
         refused.push({ id, answer: CROWDED });
       else events.push({ type: "call", id, call });
     }
@@ -190,7 +193,12 @@ export class SiteHost {
   }
 
   #recover(): Site {
-    const site = new Site({ name: this.name, settings: this.#identity.settings, rows: this.#rows.load() });
+    const site = new Site({
+      name: this.name,
+      settings: this.#identity.settings,
+      rows: this.#rows.load(),
+      readValue: (key) => this.#values.get(key),
+    });
     const now = Date.now();
     this.#carryOut(site, site.step([], now), now);
     this.#site = site;
@@ -198,7 +206,9 @@ export class SiteHost {
   }
 
   #carryOut(site: Site, step: Step, now: number): void {
-    this.counters.add("usage", "rowsWritten", this.#rows.write(step.writes));
+    const { writes, applications } = step;
+    const apply = applications.length > 0 ? (): number => this.#values.apply(applications) : undefined;
+    this.counters.add("usage", "rowsWritten", this.#rows.write(writes, apply));
     this.#callers.answer(step.replies);
     this.#waker.wakeAt(step.deadline, now, this.#callers.size > 0);
     for (const note of step.notes) this.journal.record(note, now);
