@@ -7,8 +7,12 @@ import { afterAll, beforeAll, describe, expect, onTestFinished } from "vitest";
 /** Catches hangs; no test measures speed. */
 export const PATIENCE = { timeout: 60_000 };
 
-/** Emulating a GPU would take much of the tests' time. */
-const NO_GPU = ["--disable-gpu", "--disable-software-rasterizer"];
+/** An emulated GPU, and the renderers that each window starts for itself, cost more than the page does. */
+const LEAN = [
+  "--disable-gpu",
+  "--disable-software-rasterizer",
+  "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,SpareRendererForSitePerProcess",
+];
 
 function findChromium() {
   const folders = (process.env.PATH ?? "").split(delimiter);
@@ -32,7 +36,7 @@ export function describeInChromium(name: string, suite: () => void) {
     beforeAll(async () => {
       // No name resolves, so the browser can reach nothing but loopback.
       const args = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"];
-      browser = await chromium.launch({ executablePath, args: [...args, ...NO_GPU] });
+      browser = await chromium.launch({ executablePath, args: [...args, ...LEAN] });
     });
     afterAll(() => browser?.close());
     suite();
