@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { checkRest } from "../../packages/sim/src/index.ts";
 import { LAYOUTS, Play } from "./play.ts";
 import { MOMENTS, restartAroundClosing, restartable, SCHEDULES } from "./schedules.ts";
 import { DETECTORS, SITES, SimStage } from "./stage.ts";
@@ -11,7 +12,7 @@ describe.each(DETECTORS)("$kind, simulated", (detector) => {
       const stage = new SimStage(detector);
       await schedule(stage, layout);
       stage.cluster.agenda.runFor(60_000);
-      stage.checker.checkRest();
+      checkRest(stage.cluster);
     });
 
     test.each(restartable(detector.kind, layout))("a restart of %s costs one victim", async (name) => {

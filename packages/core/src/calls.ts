@@ -39,6 +39,11 @@ export interface CommitCall {
   readonly op: "commit";
   /** Answers only once the commit would outlive the loss of any site. */
   readonly archived?: boolean;
+  /**
+   * The handle that the client was given. If its home lost its storage, a late copy of the first call
+   * can have begun another transaction under the same id, and that one has only part of the writes.
+   */
+  readonly handle?: Handle;
 }
 
 /** What a client asks of a transaction's home. `transaction` is the secret id. All are safe to repeat. */

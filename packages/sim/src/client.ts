@@ -1,40 +1,16 @@
-import type { AcquireOptions, Answer, BeginOptions, Call, Handle, Hold, SiteName } from "@unknot/core";
-import type { SimCluster } from "./cluster.ts";
-import type { Plan } from "./plan.ts";
-import type { Random } from "./random.ts";
+import type { AcquireOptions, BeginOptions, Call, Handle, Hold } from "@unknot/core";
+import { type Script, ScriptRunner, type World } from "./script.ts";
+import { LONG_LEASE_MS } from "./world.ts";
 
-/** Longer than any run, so that a lease never does a detector's work for it. */
-const LONG_LEASE_MS = 3_600_000;
 const PATIENT_POLL_MS = 20_000;
-
-/**
- * `running` during the storm. Once `frozen`, clients keep waiting but begin and end nothing, so a cycle
- * gets no help from them. When `finishing`, they end what they have begun.
- */
-export type Phase = "running" | "frozen" | "finishing";
-
-export interface World {
-  readonly cluster: SimCluster;
-  readonly plan: Plan;
-  readonly random: Random;
-  readonly phase: Phase;
-  /** When the copies of a call or an answer arrive. */
-  delays(): readonly number[];
-  whenThawed(action: () => void): void;
-}
-
-/** Yields a call to get its answer, a number to sleep, or `"thaw"` to stay put while frozen. */
-type Script<Result = void> = Generator<Call | number | "thaw", Result, Answer>;
 
 type Outcome = "granted" | "refused" | "over";
 
-/** Runs one transaction after another, over a network as bad as the sites', with every bad habit there is. */
+/** Runs one transaction after another, with every bad habit there is. */
 export class SimClient {
-  isDone = false;
   readonly #world: World;
   readonly #index: number;
-  readonly #script: Script;
-  #home: SiteName = "";
+  readonly #runner: ScriptRunner;
   #transaction = "";
   #handle: Handle | undefined;
   #begin: BeginOptions | undefined;
@@ -44,8 +20,12 @@ export class SimClient {
   constructor(world: World, index: number) {
     this.#world = world;
     this.#index = index;
-    this.#script = this.#live();
-    this.#resume();
+    this.#runner = new ScriptRunner(world);
+    this.#runner.run(this.#live());
+  }
+
+  get isDone(): boolean {
+    return this.#runner.isDone;
   }
 
   *#live(): Script {
@@ -53,7 +33,7 @@ export class SimClient {
     for (let count = 0; this.#world.phase === "running"; count++) {
       const dies = random.chance(plan.habits.deaths);
       this.#transaction = `client${this.#index}-${count}`;
-      this.#home = random.pick(plan.sites);
+      this.#runner.home = random.pick(plan.sites);
       this.#handle = undefined;
       this.#holds = new Map();
       this.#begin = {
@@ -99,7 +79,7 @@ export class SimClient {
     const cancels = random.chance(habits.cancels);
     if (cancels && !this.#begin && random.chance(0.4)) {
       // The cancel races the request itself.
-      this.#send({ op: "acquire", transaction, ...request }, () => {});
+      this.#runner.send({ op: "acquire", transaction, ...request });
       yield soon();
       return "error" in (yield cancel) ? "over" : "refused";
     }
@@ -134,38 +114,5 @@ export class SimClient {
     const op = mode === "exclusive" && random.chance(0.4) ? "downgrade" : "release";
     if (op === "release") this.#holds.delete(key);
     yield { op, transaction: this.#transaction, key, token };
-  }
-
-  #resume(answer?: Answer): void {
-    const { cluster, phase } = this.#world;
-    const { done, value } = this.#script.next(answer as Answer);
-    if (done) this.isDone = true;
-    else if (typeof value === "object") this.#callUntilAnswered(value);
-    else if (value === "thaw" && phase === "frozen") this.#world.whenThawed(() => this.#resume());
-    else cluster.agenda.after(value === "thaw" ? 0 : value, () => this.#resume());
-  }
-
-  #callUntilAnswered(call: Call): void {
-    const { cluster, plan } = this.#world;
-    let isAnswered = false;
-    const attempt = (waitMs: number): void => {
-      if (isAnswered) return;
-      this.#send(call, (answer) => {
-        if (isAnswered) return;
-        isAnswered = true;
-        this.#resume(answer);
-      });
-      cluster.agenda.after(waitMs, () => attempt(4 * waitMs));
-    };
-    attempt(12 * plan.weather.maxDelayMs);
-  }
-
-  #send(call: Call, answered: (answer: Answer) => void): void {
-    const { cluster } = this.#world;
-    const home = this.#home;
-    const travel = (arrive: () => void): void => {
-      for (const delayMs of this.#world.delays()) cluster.agenda.after(delayMs, arrive);
-    };
-    travel(() => cluster.call(home, call, (answer) => travel(() => answered(answer))));
   }
 }

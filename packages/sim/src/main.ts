@@ -1,13 +1,9 @@
-import type { DetectorKind } from "@unknot/core";
 import { Command, InvalidArgumentError, Option } from "commander";
 import type { Commit } from "./node.ts";
-import { DETECTORS, drawPlan } from "./plan.ts";
-import { Random } from "./random.ts";
-import { simulate } from "./simulate.ts";
-import { sweep } from "./sweep.ts";
+import { SUITES, type Suite, simulate, sweep } from "./sweep.ts";
 
 interface Options {
-  readonly detector?: DetectorKind;
+  readonly suite?: Suite;
   readonly seeds: number;
   readonly from: number;
   readonly replay?: number;
@@ -28,24 +24,18 @@ function printStep({ site, events, step }: Commit, at: number): void {
   print(">", [...step.messages, ...step.reports, ...step.replies]);
 }
 
-function run({ detector, seeds, from, replay }: Options): void {
-  for (const kind of detector ? [detector] : DETECTORS) {
-    if (replay === undefined) {
-      const { steps, cycles, victims } = sweep(kind, from, seeds);
-      console.log(
-        `${kind}: ${seeds} seeds, ${steps} steps, ${cycles} cycles, ${victims} victims, no violation`,
-      );
-    } else {
-      console.log(JSON.stringify(drawPlan(new Random(replay), kind)));
-      simulate(replay, kind, printStep);
-    }
+function run({ suite, seeds, from, replay }: Options): void {
+  for (const name of suite ? [suite] : SUITES) {
+    const totals = replay === undefined ? sweep(name, from, seeds) : simulate(name, replay, printStep);
+    const counts = Object.entries(totals).map(([event, count]) => `${count.toLocaleString("en")} ${event}`);
+    console.log(`${name}: ${counts.join(", ")}, no violation`);
   }
 }
 
 const options = new Command("simulate")
   .description("Run the core under seeded faults, and check its guarantees after every step.")
-  .addOption(new Option("--detector <kind>", "only this one").choices([...DETECTORS, "wait-die"]))
-  .option("--seeds <count>", "how many seeds, for each detector", wholeNumber, 100_000)
+  .addOption(new Option("--suite <name>", "only this one").choices(SUITES))
+  .option("--seeds <count>", "how many seeds, for each suite", wholeNumber, 100_000)
   .option("--from <seed>", "the first seed", wholeNumber, 1)
   .option("--replay <seed>", "run one seed, and print every step", wholeNumber)
   .parse()

@@ -1,59 +1,23 @@
 import type { DetectorKind } from "@unknot/core";
 import { Checker } from "./checker/checker.ts";
 import { Violation } from "./checker/violation.ts";
-import { type Phase, SimClient, type World } from "./client.ts";
-import { SimCluster } from "./cluster.ts";
-import type { Commit } from "./node.ts";
-import { drawPlan, type Plan } from "./plan.ts";
-import { Random } from "./random.ts";
-import { Storm } from "./storm.ts";
+import { SimClient } from "./client.ts";
+import { checkRest, createWorld, type Outcome, REST_MS, type Trace } from "./world.ts";
 
 /** Below the first refresh, so in calm weather events alone must do the work. */
 const CALM_CYCLE_MS = 480;
 /** Long enough for a clock that fell, stale soft state and the slowest back-off, one after another. */
 const HEALED_CYCLE_MS = 45_000;
-const FINISH_MS = 600_000;
-/** A late copy of a `begin` can start a transaction that only its lease will end. */
-const REST_MS = 3 * 3_600_000;
-
-export interface Outcome {
-  readonly plan: Plan;
-  readonly steps: number;
-  readonly cycles: number;
-  readonly victims: number;
-  readonly messages: Readonly<Record<string, number>>;
-}
 
 /**
  * Runs one seed: a storm, then a healed network that must break every cycle unaided, then the clients
  * finish, and the cluster must come to rest. Throws a `Violation` at the first guarantee that fails.
  */
-export function simulate(
-  seed: number,
-  kind: DetectorKind,
-  trace?: (commit: Commit, at: number) => void,
-): Outcome {
-  const random = new Random(seed);
-  const plan = drawPlan(random, kind);
-  const cluster = new SimCluster({ ...plan, serialises: seed % 4 === 0 });
+export function simulateLocks(seed: number, kind: DetectorKind, trace?: Trace): Outcome {
+  const world = createWorld(seed, kind, trace);
+  const { cluster, plan } = world;
   const { agenda } = cluster;
-  let steps = 0;
-  cluster.observers.push((commit) => {
-    steps++;
-    trace?.(commit, agenda.now);
-  });
   const checker = new Checker(cluster);
-  const storm = new Storm(cluster, plan, random);
-
-  const frozen: (() => void)[] = [];
-  const world: World & { phase: Phase } = {
-    cluster,
-    plan,
-    random,
-    phase: "running",
-    delays: () => storm.delays(),
-    whenThawed: (action) => frozen.push(action),
-  };
   const clients = Array.from({ length: plan.clients }, (_, index) => new SimClient(world, index));
 
   let healedAt = plan.isCalm ? 0 : Number.POSITIVE_INFINITY;
@@ -71,7 +35,7 @@ export function simulate(
     }, limitMs);
 
   runUntil(() => false, plan.stormMs);
-  storm.heal();
+  world.storm.heal();
   healedAt = Math.min(healedAt, agenda.now);
   world.phase = "frozen";
   runUntil(() => false, 30 * plan.weather.maxDelayMs);
@@ -79,11 +43,11 @@ export function simulate(
   checkCycles();
 
   world.phase = "finishing";
-  for (const thaw of frozen) thaw();
-  if (!runUntil(() => clients.every((client) => client.isDone), FINISH_MS + REST_MS)) {
+  for (const thaw of world.onThaw) thaw();
+  if (!runUntil(() => clients.every((client) => client.isDone), REST_MS)) {
     throw new Violation("progress", `client ${clients.findIndex((client) => !client.isDone)} hangs`);
   }
   runUntil(() => agenda.isEmpty, REST_MS);
-  checker.checkRest();
-  return { plan, steps, cycles: checker.knots.count, victims: checker.victims, messages: cluster.messages };
+  checkRest(cluster);
+  return { steps: world.steps, cycles: checker.knots.count, victims: checker.victims };
 }

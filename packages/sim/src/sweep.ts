@@ -1,25 +1,26 @@
-import type { DetectorKind } from "@unknot/core";
-import { simulate } from "./simulate.ts";
+import { simulateBank } from "./bank/bank.ts";
+import { DETECTORS } from "./plan.ts";
+import { simulateLocks } from "./simulate.ts";
+import type { Outcome, Trace } from "./world.ts";
 
-export interface Totals {
-  seeds: number;
-  steps: number;
-  cycles: number;
-  victims: number;
+/** Locks under one detector, or transfers under all of them. */
+export const SUITES = [...DETECTORS, "wait-die", "transfers"] as const;
+
+export type Suite = (typeof SUITES)[number];
+
+export function simulate(suite: Suite, seed: number, trace?: Trace): Outcome {
+  return suite === "transfers" ? simulateBank(seed, trace) : simulateLocks(seed, suite, trace);
 }
 
-/** Runs `count` seeds from `first` on. The error of a seed that fails says how to replay it. */
-export function sweep(kind: DetectorKind, first: number, count: number): Totals {
-  const totals: Totals = { seeds: 0, steps: 0, cycles: 0, victims: 0 };
+/** Runs `count` seeds from `first` on, and adds up their outcomes. A failure says how to replay it. */
+export function sweep(suite: Suite, first: number, count: number): Record<string, number> {
+  const totals: Record<string, number> = { seeds: count };
   for (let seed = first; seed < first + count; seed++) {
     try {
-      const { steps, cycles, victims } = simulate(seed, kind);
-      totals.seeds++;
-      totals.steps += steps;
-      totals.cycles += cycles;
-      totals.victims += victims;
+      for (const [name, value] of Object.entries(simulate(suite, seed)))
+        totals[name] = (totals[name] ?? 0) + value;
     } catch (cause) {
-      const replay = `pnpm simulate --detector ${kind} --replay ${seed}`;
+      const replay = `npx -y pnpm@12 simulate --suite ${suite} --replay ${seed}`;
       throw new Error(`Seed ${seed} failed: ${(cause as Error).message}\nReplay it with: ${replay}`, {
         cause,
       });

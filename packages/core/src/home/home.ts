@@ -97,6 +97,8 @@ export class Home {
     } else if (call.op === "end") {
       roster.bar(call.transaction);
       this.#runtime.reply(id, ENDED);
+    } else if (known && call.op === "commit" && (call.handle ?? known.row.handle) !== known.row.handle) {
+      this.#runtime.reply(id, { error: failures.ended("unknown") });
     } else if (known && !ending) {
       known.renew();
       this.#serve(known, id, call);

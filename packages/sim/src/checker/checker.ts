@@ -33,19 +33,6 @@ export class Checker {
     cluster.observers.push((commit) => this.#check(commit));
   }
 
-  /** Once every client has finished, and every lease and back-off has run out. */
-  checkRest(): void {
-    for (const { name, deadline, site } of this.#cluster.nodes.values()) {
-      const busy = Object.entries(site.gauges()).find(([, value]) => value > 0);
-      if (deadline !== undefined || busy)
-        throw new Violation("rest", `${name} has ${busy?.[0] ?? "a deadline"}`);
-    }
-    for (const row of this.truth.rows()) {
-      const isBounded = row.type === "counter" || row.type === "mark" || row.type === "deadlock";
-      if (!isBounded) throw new Violation("rest", `a row is left: ${JSON.stringify(row)}`);
-    }
-  }
-
   #check({ site, now, events, step, stored }: Commit): void {
     const { truth, knots } = this;
     const changes = truth.changesOf(site, stored);

@@ -30,10 +30,6 @@ export class Truth {
     this.#siteOf = siteOf;
   }
 
-  rows(): Iterable<Row> {
-    return this.#rows.values();
-  }
-
   entriesOf(key: string): ReadonlyMap<Handle, RowOf<"entry">> {
     return this.#entries.get(key) ?? NO_ENTRIES;
   }

@@ -9,6 +9,9 @@ export type Rule =
   | "one-victim"
   | "right-victim"
   | "cycle-broken"
+  | "serializable"
+  | "atomic"
+  | "durable"
   | "progress"
   | "rest";
 

@@ -1,0 +1,113 @@
+import type { AccessCall, BeginOptions, Handle, Results, SiteName } from "@unknot/core";
+import { type Committed, NOBODY } from "../checker/history.ts";
+import { type Script, ScriptRunner, type World } from "../script.ts";
+import { LONG_LEASE_MS } from "../world.ts";
+
+/** A key with no value has a balance of zero. */
+export interface Account {
+  readonly balance: number;
+  readonly writer: string;
+}
+
+export interface Attempt extends Committed {
+  readonly home: SiteName;
+  readonly reads: Map<string, string>;
+  readonly writes: Set<string>;
+  /** What its client was told. `unknown`: that its home no longer knows. */
+  told: "aborted" | "committed" | "archived" | "unknown";
+}
+
+/** Moves money between accounts, or only reads some, and writes down all that it sees. */
+export class Teller {
+  readonly attempts: Attempt[] = [];
+  readonly #world: World;
+  readonly #runner: ScriptRunner;
+  readonly #hasArchive: boolean;
+  #id = "";
+  #begin: BeginOptions | undefined;
+  #handle: Handle | undefined;
+  #seq = 0;
+
+  constructor(world: World, index: number, hasArchive: boolean) {
+    this.#world = world;
+    this.#hasArchive = hasArchive;
+    this.#runner = new ScriptRunner(world);
+    this.#runner.run(this.#live(index));
+  }
+
+  get isDone(): boolean {
+    return this.#runner.isDone;
+  }
+
+  *#live(index: number): Script {
+    const { random, plan } = this.#world;
+    while (this.#world.phase === "running") {
+      yield random.between(1, plan.weather.maxDelayMs);
+      const keys = random.shuffled(plan.keys).slice(0, random.between(2, 3));
+      const home = random.chance(0.7) ? (keys[0]?.split("/")[0] as SiteName) : random.pick(plan.sites);
+      const id = `teller${index}-${this.attempts.length}`;
+      const attempt: Attempt = { id, home, reads: new Map(), writes: new Set(), told: "aborted" };
+      const isHurried = random.chance(plan.habits.deaths);
+      const leaseMs = isHurried ? plan.weather.maxDelayMs * random.between(2, 20) : LONG_LEASE_MS;
+      this.attempts.push(attempt);
+      this.#runner.home = home;
+      this.#id = id;
+      this.#begin = { name: id, leaseMs, priority: random.between(0, 2) };
+      if (yield* this.#work(attempt, keys)) yield* this.#commit(attempt);
+      if (attempt.told === "aborted" || random.chance(0.8)) yield { op: "end", transaction: id };
+    }
+  }
+
+  /** Says whether it got through. A third key is only read. */
+  *#work(attempt: Attempt, keys: readonly string[]): Script<boolean> {
+    const { random, plan } = this.#world;
+    const onlyReads = random.chance(plan.habits.reads / 2);
+    const balances: number[] = [];
+    for (const key of keys) {
+      const forUpdate = !onlyReads && balances.length < 2 && random.chance(0.7);
+      const read = yield* this.#access({ op: "get", key, forUpdate });
+      if (!read) return false;
+      const { balance, writer } = (read.value ?? { balance: 0, writer: NOBODY }) as Account;
+      attempt.reads.set(key, writer);
+      balances.push(balance);
+    }
+    if (onlyReads) return true;
+
+    const amount = random.between(1, 9);
+    for (const [index, key] of keys.slice(0, 2).entries()) {
+      const balance = (balances[index] as number) + (index === 0 ? -amount : amount);
+      if (!(yield* this.#access({ op: "put", key, value: { balance, writer: attempt.id } }))) return false;
+      attempt.writes.add(key);
+    }
+    if (!random.chance(plan.habits.cancels)) return true;
+    // A write that is taken back must leave no trace.
+    if (!(yield* this.#access({ op: "delete", key: random.pick(keys) }))) return false;
+    return "result" in (yield { op: "cancel", transaction: this.#id, seq: this.#seq });
+  }
+
+  *#access(call: AccessCall): Script<Results["get"] | undefined> {
+    const seq = ++this.#seq;
+    for (;;) {
+      const answer = yield { ...call, transaction: this.#id, seq, begin: this.#begin };
+      if ("error" in answer) return undefined;
+      const result = answer.result as Results["get"];
+      if (this.#begin) this.#handle = result.begun?.handle;
+      this.#begin = undefined;
+      if (result.status === "granted") return result;
+    }
+  }
+
+  *#commit(attempt: Attempt): Script {
+    const archived = this.#hasArchive && this.#world.random.chance(0.3);
+    for (;;) {
+      const answer = yield { op: "commit", transaction: attempt.id, handle: this.#handle, archived };
+      if ("result" in answer) {
+        attempt.told = archived ? "archived" : "committed";
+        return;
+      }
+      if ("reason" in answer.error && answer.error.reason === "unknown") attempt.told = "unknown";
+      if (answer.error.code !== "unavailable") return;
+      yield 100;
+    }
+  }
+}

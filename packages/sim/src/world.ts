@@ -1,0 +1,55 @@
+import type { DetectorKind } from "@unknot/core";
+import { Violation } from "./checker/violation.ts";
+import { SimCluster } from "./cluster.ts";
+import type { Commit } from "./node.ts";
+import { drawPlan } from "./plan.ts";
+import { Random } from "./random.ts";
+import type { World } from "./script.ts";
+import { Storm } from "./storm.ts";
+
+/** Longer than any run, so that a lease never does a detector's work for it. */
+export const LONG_LEASE_MS = 3_600_000;
+/** A late copy of a `begin` can start a transaction that only its lease will end. */
+export const REST_MS = 3 * LONG_LEASE_MS;
+
+export type Trace = (commit: Commit, at: number) => void;
+
+export interface Outcome {
+  readonly steps: number;
+  /** What the run put to the test, such as its cycles and victims. */
+  readonly [event: string]: number;
+}
+
+export interface StormyWorld extends World {
+  readonly storm: Storm;
+  steps: number;
+}
+
+/** The cluster, the faults and the clients' habits that a seed stands for. */
+export function createWorld(seed: number, kind: DetectorKind, trace?: Trace): StormyWorld {
+  const random = new Random(seed);
+  const plan = drawPlan(random, kind);
+  // JSON is most of a run's cost, and what it could break shows in any run.
+  const cluster = new SimCluster({ ...plan, serialises: seed % 4 === 0 });
+  const storm = new Storm(cluster, plan, random);
+  const delays = (): number[] => storm.delays();
+  const world: StormyWorld = { cluster, plan, random, storm, delays, phase: "running", onThaw: [], steps: 0 };
+  cluster.observers.push((commit) => {
+    world.steps++;
+    trace?.(commit, cluster.agenda.now);
+  });
+  return world;
+}
+
+/** Guarantee 6, once every client has finished and every lease and back-off has run out. */
+export function checkRest(cluster: SimCluster): void {
+  for (const { name, deadline, site, disk } of cluster.nodes.values()) {
+    const busy = Object.entries(site.gauges()).find(([, value]) => value > 0);
+    if (deadline !== undefined || busy)
+      throw new Violation("rest", `${name} has ${busy?.[0] ?? "a deadline"}`);
+    for (const json of disk.values()) {
+      const isBounded = ["counter", "mark", "deadlock", "standing"].includes(JSON.parse(json).type);
+      if (!isBounded) throw new Violation("rest", `${name} still has the row ${json}`);
+    }
+  }
+}
