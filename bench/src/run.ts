@@ -8,7 +8,7 @@ import type { Variant } from "./systems/detectors.ts";
 import { NotInstalled } from "./systems/server.ts";
 import type { Peer, System } from "./systems/system.ts";
 
-const QUICK_TIME = 0.3;
+const QUICK_TIME = 0.2;
 const QUICK_ROUNDS = 1 / 3;
 /** Far above what any suite takes: it is there to catch a hang. */
 const SUITE_LIMIT_MS = 360_000;

@@ -8,6 +8,8 @@ import { drawPlan, type Plan, type Workload } from "./workload.ts";
 
 /** At a fixed rate, a transaction that is this late after the window is given up, and counted as late. */
 const GRACE_MS = 2_000;
+/** About how long a transaction takes among 16 callers, to turn a time into a count. */
+const TRANSACTION_MS = 60;
 const WINDOW_OVER = new Error("the measurement is over");
 
 export interface Outcome {
@@ -67,6 +69,12 @@ export class Transactions {
         await this.#commit(caller, next(), performance.now(), window);
     });
     return window.outcome();
+  }
+
+  /** {@link repeat} for roughly `forMs`, after a first round that reopens the sockets. */
+  async batch(forMs: number, seed: number): Promise<Outcome> {
+    await this.repeat(1, seed + 1);
+    return this.repeat(Math.ceil(forMs / TRANSACTION_MS), seed);
   }
 
   async #eachCaller(seed: number, loop: (caller: Caller, next: () => Plan) => Promise<void>): Promise<void> {

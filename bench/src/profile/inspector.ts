@@ -3,11 +3,14 @@ import { writeFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import type { Cluster } from "@unknot/cli";
-import { within } from "../measure/time.ts";
+import { eventually, within } from "../measure/time.ts";
 import { freePort, HOST, scratchFolder } from "../systems/server.ts";
 
 /** The isolate of the gateway and the sites. */
 const TARGET = "core:user:unknot";
+
+/** The port of the cluster that is being started, if it is to be inspectable. */
+let listeningOn: number | undefined;
 
 /**
  * Runs `start` so that its workerd listens for an inspector, on loopback. The product has no such
@@ -35,8 +38,6 @@ export async function inspectable(
     else process.env.MINIFLARE_WORKERD_PATH = earlier;
   }
 }
-
-let listeningOn: number | undefined;
 
 /** The Chrome DevTools protocol, as far as profiles and heap sizes need it. */
 export class Inspector implements Disposable {
@@ -67,9 +68,19 @@ export class Inspector implements Disposable {
     return within(60_000, method, answer.promise as Promise<Result>);
   }
 
-  /** Bytes of live JavaScript objects. SQLite's pages are not among them. */
-  async heapBytes(): Promise<number> {
-    await this.post("HeapProfiler.collectGarbage");
+  /**
+   * Bytes of live JavaScript objects. SQLite's pages are not among them. workerd starts a collection that
+   * was asked for only when the isolate next has work, which `nudge` must give it.
+   */
+  async heapBytes(nudge: () => Promise<unknown>): Promise<number> {
+    await nudge();
+    let isCollected = false;
+    await Promise.all([
+      this.post("HeapProfiler.collectGarbage").finally(() => {
+        isCollected = true;
+      }),
+      eventually("a garbage collection", 10, () => nudge().then(() => isCollected)),
+    ]);
     return (await this.post<{ usedSize: number }>("Runtime.getHeapUsage")).usedSize;
   }
 

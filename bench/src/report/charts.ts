@@ -31,16 +31,16 @@ function render(options: Plot.PlotOptions): string {
   return Plot.plot({ width: WIDTH, document, style, ...options }).outerHTML;
 }
 
-/** From the power of ten below the least to the one above the greatest. */
+/** From the power of ten below the least to the one above the greatest, unless that is only just past one. */
 function decades(values: readonly number[]): number[] {
   const low = Math.floor(Math.log10(Math.min(...values)));
-  const high = Math.max(low + 1, Math.ceil(Math.log10(Math.max(...values))));
+  const high = Math.max(low + 1, Math.ceil(Math.log10(Math.max(...values) / 1.5)));
   return Array.from({ length: high - low + 1 }, (_, step) => 10 ** (low + step));
 }
 
 function logScale(values: readonly number[], { unit }: Pick<Column, "unit">): Plot.ScaleOptions {
   const ticks = decades(values);
-  const domain = [ticks[0], ticks.at(-1)];
+  const domain = [ticks[0], Math.max(...ticks, ...values)];
   return {
     type: "log",
     domain,
@@ -98,10 +98,17 @@ function lines(rows: readonly Row[], chart: Chart, along: Column, column: Column
       ? logScale(values, column)
       : { zero: true, nice: true, grid: true, ticks: 5, label: null, tickFormat },
     color: { domain: names, range: legend.map(([, colour]) => colour) },
-    marks: [
-      Plot.line(rows, { ...place, stroke: chart.label }),
-      Plot.dot(rows, { ...place, fill: chart.label }),
-    ],
+    // Each series is a little to the side, so that equal ones all show. The first is drawn on top.
+    marks: names
+      .map((name, index) => {
+        const series = rows.filter((row) => row[chart.label] === name);
+        const dx = 5 * (index - (names.length - 1) / 2);
+        return [
+          Plot.line(series, { ...place, stroke: chart.label, dx, strokeOpacity: 0.7 }),
+          Plot.dot(series, { ...place, fill: chart.label, dx }),
+        ];
+      })
+      .reverse(),
   });
   return { svg, legend };
 }
@@ -117,7 +124,7 @@ export function draw(table: Table, chart: Chart): Drawing[] {
   const all = rows.map((row) => row[chart.value] as number);
   return [...Map.groupBy(rows, (row) => (chart.split ? `${row[chart.split]}: ` : ""))].map(
     ([prefix, group]) => {
-      const caption = prefix + column.label;
+      const caption = `${prefix}${column.label} (${column.unit === "/s" || column.unit === "%" ? "more" : "less"} is better)`;
       if (chart.kind === "lines") return { caption, ...lines(group, chart, columnOf(chart.along), column) };
       const points = group.map((row) => ({
         label: String(row[chart.label]),

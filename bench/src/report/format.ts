@@ -13,7 +13,7 @@ export function formatCell(cell: Cell | undefined, unit?: Unit): string {
 }
 
 export function isNumeric({ rows }: Table, { key }: Column): boolean {
-  return rows.some((row) => typeof row[key] === "number");
+  return rows.every((row) => typeof row[key] !== "string");
 }
 
 export function escapeHtml(text: string): string {

@@ -17,7 +17,6 @@ const SHAPES: readonly Shape[] = [
   { cycle: 2, sites: 1 },
   PAIR,
   OCTET,
-  { cycle: 16, sites: 4 },
   { cycle: 16, sites: 16 },
   { cycle: 64, sites: 16 },
 ];

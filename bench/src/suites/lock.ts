@@ -36,23 +36,23 @@ export const lock: Suite = {
       await lockRate(callers, context.ms(600));
       return { system, callers };
     });
-    const rates = await interleave(crowds, context.rounds(7), ({ callers }) =>
+    const rates = await interleave(crowds, context.rounds(5), ({ callers }) =>
       lockRate(callers, context.ms(400)),
     );
 
     const extremes = context.profiling
       ? []
       : [
-          await floor(context, cluster),
           await unknot(context, cluster, { name: `${UNKNOT}, over HTTP`, transport: "http" }),
+          await floor(context, cluster),
         ];
-    const alone = await inTurn([ours, ...extremes, ...peers], async (system) => {
+    const alone = await inTurn([...extremes, ours, ...peers], async (system) => {
       const [caller] = (await system.callers(1)) as [Caller];
       const operation = (): Promise<unknown> => caller.lockAndRelease("alone");
       await timeEach(context.ms(300), operation);
       return { system, operation };
     });
-    const times = await interleave(alone, context.rounds(9), ({ operation }) =>
+    const times = await interleave(alone, context.rounds(7), ({ operation }) =>
       timeEach(context.ms(200), operation),
     );
 

@@ -1,7 +1,8 @@
+import type { Trace } from "@unknot/protocol";
 import { breakRing, describeShape, type Shape } from "../measure/ring.ts";
 import { inTurn } from "../measure/rounds.ts";
 import { mean, range } from "../measure/statistics.ts";
-import { sleep } from "../measure/time.ts";
+import { eventually, sleep } from "../measure/time.ts";
 import { splitMessages, type Traffic, trafficOf } from "../measure/traffic.ts";
 import { Transactions } from "../measure/transactions.ts";
 import { BASE_WORKLOAD } from "../measure/workload.ts";
@@ -32,7 +33,7 @@ export const messages: Suite = {
     const cluster = await context.cluster();
     const rings = context.rounds(4);
     const perDeadlock: Row[] = [];
-    for (const shape of context.quick ? [PAIR] : [PAIR, OCTET, { cycle: 16, sites: 16 }]) {
+    for (const shape of context.quick ? [PAIR] : [PAIR, OCTET]) {
       for (const variant of context.variants) {
         const system = await unknot(context, cluster, { sites: shape.sites, variant, geography: NEIGHBOURS });
         const bound = transmitBound(variant, shape.cycle);
@@ -54,7 +55,7 @@ export const messages: Suite = {
     yield {
       id: "messages-deadlock",
       title: "For each deadlock",
-      note: "All that crosses between objects from the ring's first lock to its last release. Transmit steps are those after the closing request; Mitchell and Merritt bound the consecutive ones. Menascé and Muntz give no bound.",
+      note: "All that crosses between objects from the ring's first lock to its last release. Transmit steps are all those from the closing request to Detect; Mitchell and Merritt bound the consecutive ones. Menascé and Muntz give no bound.",
       columns: [RING, ...COLUMNS, ...TRANSMIT_COLUMNS, KINDS],
       rows: perDeadlock,
       charts: [{ kind: "bars", label: "system", value: "detection", split: "ring" }],
@@ -80,17 +81,26 @@ export const messages: Suite = {
 };
 
 async function transmitsToBreak(system: Unknot, shape: Shape, hasLabels: boolean): Promise<number> {
-  const transmits = async (): Promise<Set<string>> => {
-    const steps = hasLabels ? await system.admin.trace() : [];
-    return new Set(steps.filter(({ type }) => type === "transmit").map((step) => JSON.stringify(step)));
-  };
+  const trace = async (): Promise<Trace["steps"]> => (hasLabels ? system.admin.trace() : []);
+  const transmits = (steps: Trace["steps"]): Set<string> =>
+    new Set(steps.filter(({ type }) => type === "transmit").map((step) => JSON.stringify(step)));
   let before = new Set<string>();
   await breakRing(system, await system.callers(shape.cycle), shape, {
     async beforeClosing() {
-      await sleep(2 * shape.cycle);
-      before = await transmits();
+      await eventually("the labels to come to rest", 0, async () => {
+        const earlier = transmits(await trace());
+        await sleep(2 * shape.cycle);
+        before = transmits(await trace());
+        return before.isSubsetOf(earlier);
+      });
       return performance.now();
     },
   });
-  return (await transmits()).difference(before).size;
+  const steps = await trace();
+  return transmits(
+    steps.slice(
+      0,
+      steps.findLastIndex(({ type }) => type === "detect"),
+    ),
+  ).difference(before).size;
 }

@@ -17,25 +17,26 @@ export const WAITS = "waits in key order";
 /** Differs from `none` by chance alone, and so shows how far the other figures can be trusted. */
 const CONTROL: Variant = { ...NONE, name: "none, again" };
 
-/** About how long one takes, to turn a time into a count. */
-const TRANSACTION_MS = 40;
-
 type Measure = (forMs: number, round: number) => Promise<number>;
 
-const WORKLOADS: Record<string, (system: System) => Promise<Measure>> = {
-  async [NO_WAITS](system) {
-    const callers = await system.callers(64);
-    return (forMs) => lockRate(callers, forMs);
+const WORKLOADS: { workload: string; sliceMs: number; prepare(system: System): Promise<Measure> }[] = [
+  {
+    workload: NO_WAITS,
+    sliceMs: 150,
+    async prepare(system) {
+      const callers = await system.callers(64);
+      return (forMs) => lockRate(callers, forMs);
+    },
   },
-  async [WAITS](system) {
-    const transactions = await Transactions.on(system, BASE_WORKLOAD, IN_ORDER);
-    // The same transactions for every detector, so that luck with conflicts cancels too.
-    return async (forMs, round) => {
-      await transactions.repeat(1, round);
-      return (await transactions.repeat(Math.ceil(forMs / TRANSACTION_MS), round)).commitsPerSecond;
-    };
+  {
+    workload: WAITS,
+    sliceMs: 300,
+    async prepare(system) {
+      const transactions = await Transactions.on(system, BASE_WORKLOAD, IN_ORDER);
+      return async (forMs, round) => (await transactions.batch(forMs, round)).commitsPerSecond;
+    },
   },
-};
+];
 
 export const overhead: Suite = {
   name: "overhead",
@@ -43,15 +44,18 @@ export const overhead: Suite = {
   async *run(context) {
     const cluster = await context.cluster();
     const rows: Row[] = [];
-    const compare = async (workload: string, variants: readonly Variant[], rounds: number): Promise<void> => {
-      const subjects = await inTurn(variants, async (variant) => {
+    const rounds = context.rounds(24);
+    for (const { workload, sliceMs, prepare } of WORKLOADS) {
+      // `none` stands in the middle, so that each of the others is measured right beside it.
+      const subjects = await inTurn([DEFAULT_VARIANT, NONE, CONTROL], async (variant) => {
         const system = await unknot(context, cluster, { sites: BASE_WORKLOAD.sites, variant });
-        const measure = await (WORKLOADS[workload] as (system: System) => Promise<Measure>)(system);
-        await measure(context.ms(rounds > 10 ? 500 : 100), 0);
+        const measure = await prepare(system);
+        await measure(context.ms(500), 0);
         return { variant, measure };
       });
-      const sliceMs = context.ms(workload === WAITS ? 240 : 150);
-      const measured = await interleave(subjects, rounds, ({ measure }, round) => measure(sliceMs, round));
+      const measured = await interleave(subjects, rounds, ({ measure }, round) =>
+        measure(context.ms(sliceMs), round),
+      );
       const [, without = []] = measured.find(([{ variant }]) => variant === NONE) ?? [];
       for (const [{ variant }, rates] of measured.filter(([{ variant }]) => variant !== NONE)) {
         const shares = pairedRatios(rates, without).map((ratio) => 100 * ratio);
@@ -65,13 +69,7 @@ export const overhead: Suite = {
           rounds,
         });
       }
-    };
-    // `none` stands in the middle, so that each is measured right beside it.
-    await compare(NO_WAITS, [DEFAULT_VARIANT, NONE, CONTROL], context.rounds(24));
-    await compare(WAITS, [DEFAULT_VARIANT, NONE, CONTROL], context.rounds(24));
-    const others = context.variants.filter((variant) => variant !== DEFAULT_VARIANT);
-    if (!context.quick && others.length > 0)
-      await compare(WAITS, others.toSpliced(others.length / 2, 0, NONE), 4);
+    }
 
     yield {
       id: "overhead",
@@ -81,7 +79,7 @@ export const overhead: Suite = {
         { key: "workload", label: "workload" },
         DETECTOR,
         { key: "rate", label: "commits", unit: "/s" },
-        { key: "share", label: "of none", unit: "%" },
+        { key: "share", label: "share of none's commits", unit: "%" },
         { key: "low", label: "lower quartile", unit: "%" },
         { key: "high", label: "upper quartile", unit: "%" },
         { key: "rounds", label: "rounds" },

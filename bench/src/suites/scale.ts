@@ -82,11 +82,8 @@ export const scale: Suite = {
     };
 
     using inspector = await Inspector.connect(small.cluster.inspectorPort);
-    const heapBytes = async (): Promise<number> => {
-      // A site that had hibernated would have no heap to speak of.
-      await small.system.admin.stats();
-      return inspector.heapBytes();
-    };
+    // Asking also wakes a site that has hibernated, which would have no heap to speak of.
+    const heapBytes = (): Promise<number> => inspector.heapBytes(() => small.system.admin.stats());
     yield {
       id: "memory",
       title: "Memory for each held lock",

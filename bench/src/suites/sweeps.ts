@@ -30,7 +30,7 @@ const SWEEPS: readonly Sweep[] = [
     title: "Contention",
     label: "keys",
     values: [64, 512, 4_096],
-    note: "Unless a sweep varies it: 16 callers, 4 sites, 512 keys, 4 exclusive locks in random order, half of them on the transaction's own site. Each point is one short window, so read the trend and not the digits.",
+    note: "Unless a sweep varies it: 16 callers, 4 sites, 512 keys, 4 exclusive locks in random order, half of them on the transaction's own site. Each point is one short run of the same transactions, so read the trend and not the digits.",
     point: (items) => ({ items }),
   },
   {
@@ -104,7 +104,7 @@ export const sweeps: Suite = {
     const [first] = (await systemsFor(BASE_WORKLOAD.sites, undefined)) as [System];
     const base = await Transactions.on(first, BASE_WORKLOAD);
     await base.closedLoop(context.ms(1_000), 0);
-    const peak = (await base.closedLoop(Math.max(context.ms(700), 300), 0)).commitsPerSecond;
+    const peak = (await base.batch(context.ms(700), 0)).commitsPerSecond;
 
     const measure = async ({ ofPeak, delayMs, ...change }: Point): Promise<Row[]> => {
       const workload = { ...BASE_WORKLOAD, ...change };
@@ -113,11 +113,11 @@ export const sweeps: Suite = {
       if (known) return known;
       const systems = await systemsFor(workload.sites, delayMs);
       const subjects = await inTurn(systems, (system) => Transactions.on(system, workload));
-      const forMs = Math.max(context.ms(500), 250) + 40 * (delayMs ?? 0);
+      const forMs = context.ms(delayMs ? 300 : 450);
       const outcomes = await interleave(subjects, 1, async (subject) => {
-        // Reopens the sockets, which have closed while the other detectors ran.
+        if (!ofPeak) return subject.batch(forMs, 0);
         await subject.repeat(1, 1);
-        return ofPeak ? subject.openLoop(Math.max(1, peak * ofPeak), forMs, 0) : subject.closedLoop(forMs, 0);
+        return subject.openLoop(peak * ofPeak, Math.max(forMs, 250), 0);
       });
       const rows = outcomes.map(([{ system }, rounds]) => ({ system: system.name, ...summarise(rounds) }));
       measured.set(key, rows);
