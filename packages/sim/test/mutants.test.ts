@@ -1,0 +1,125 @@
+/** A checker that cannot fail proves nothing. Each test breaks the core in one place, in a bundled copy. */
+import { mkdtemp, readFile, rm } from "node:fs/promises";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { build } from "esbuild";
+import { afterAll, expect, test } from "vitest";
+
+const folder = await mkdtemp(join(tmpdir(), "unknot-mutants-"));
+afterAll(() => rm(folder, { recursive: true }));
+
+const MUTANTS = [
+  {
+    fault: "confirms nothing with the homes",
+    file: "confirmation/testimony.ts",
+    replace: ["home.vouchesFor(witness)", "true"],
+    suite: "priority-labels",
+    rule: /false-victim|one-victim/,
+  },
+  {
+    fault: "has no fork labels",
+    file: "detectors/labels/labelled-wait.ts",
+    replace: ["if (this.isFork) this.#forks.set(", "if (false) this.#forks.set("],
+    suite: "labels",
+    rule: /cycle-broken/,
+  },
+  {
+    fault: "announces a grant before storing it",
+    file: "table/lock-table.ts",
+    replace: [
+      'this.#runtime.store(entry);\n    this.#answer(entry, "settled"',
+      'this.#runtime.timer(() => this.#runtime.store(entry)).set(this.#runtime.now + 1);\n    this.#answer(entry, "settled"',
+    ],
+    suite: "priority-labels",
+    rule: /stored-before-announced/,
+  },
+  {
+    fault: "lets a reader in beside a writer",
+    file: "table/lock.ts",
+    replace: ['mode === "shared" && this.holders', 'mode === "shared" || this.holders'],
+    suite: "labels",
+    rule: /exclusion/,
+  },
+  {
+    fault: "forgets its counter in a restart",
+    file: "runtime/runtime.ts",
+    replace: ["this.#counter = ceiling;", ""],
+    suite: "labels",
+    rule: /token-order/,
+  },
+  {
+    fault: "takes a late claim for a new one",
+    file: "table/lock-table.ts",
+    replace: ["version <= (this.#marks.get(homeOf(transaction)) ?? 0)", "false"],
+    suite: "labels",
+    rule: /rest|progress/,
+  },
+  {
+    fault: "fails a reader that waits only for its turn",
+    file: "confirmation/inquiry.ts",
+    replace: ["if (soft) {", "if (false) {"],
+    suite: "blocking-pairs",
+    rule: /one-victim/,
+  },
+  {
+    fault: "fails whoever suspects the cycle",
+    file: "confirmation/inquiry.ts",
+    replace: ["chooseVictim(cycle.map((link) => link.standing))", "0"],
+    suite: "labels",
+    rule: /right-victim/,
+  },
+  {
+    fault: "reports nothing above the lowest coordinators",
+    file: "detectors/hierarchical/coordinator.ts",
+    replace: ["if (inputDepth >= depth) continue;", "continue;"],
+    suite: "hierarchical",
+    rule: /cycle-broken/,
+  },
+  {
+    fault: "keeps a promise in memory only",
+    file: "data/participant.ts",
+    replace: ["this.#runtime.store(row);", ""],
+    suite: "transfers",
+    rule: /serializable|atomic/,
+  },
+  {
+    fault: "lets a lease abort a decided commit",
+    file: "home/home.ts",
+    replace: ['if (row.commit?.decided && reason !== "committed") return;', ""],
+    suite: "transfers",
+    rule: /serializable|atomic|durable/,
+  },
+  {
+    fault: "votes on a write that is not archived",
+    file: "data/participant.ts",
+    replace: ["this.#log.hasUnarchivedWrite(key)", "false"],
+    suite: "transfers",
+    rule: /serializable|atomic/,
+  },
+];
+
+async function mutate({ file, replace: [from, to] }, outfile) {
+  const path = join(import.meta.dirname, "../../core/src", file);
+  const source = await readFile(path, "utf8");
+  expect(source.split(from), `${file} must have the line to break just once`).toHaveLength(2);
+  const breakFile = (bundler) =>
+    bundler.onLoad({ filter: /\.ts$/ }, (module) =>
+      module.path === path ? { contents: source.replace(from, to), loader: "ts" } : undefined,
+    );
+  await build({
+    entryPoints: [join(import.meta.dirname, "../src/index.ts")],
+    bundle: true,
+    platform: "node",
+    outfile,
+    logLevel: "silent",
+    plugins: [{ name: "mutate", setup: breakFile }],
+  });
+  return createRequire(import.meta.url)(outfile);
+}
+
+test.each(MUTANTS)("the checker catches a core that $fault", async (mutant) => {
+  const { sweep } = await mutate(mutant, join(folder, `${MUTANTS.indexOf(mutant)}.cjs`));
+  const rule = new RegExp(`^Seed (\\d+) failed: (${mutant.rule.source}):.*\\n.* --replay \\1$`);
+  expect(() => sweep(mutant.suite, 1, 3_000)).toThrow(rule);
+});

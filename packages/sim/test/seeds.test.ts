@@ -1,0 +1,27 @@
+import { expect, test } from "vitest";
+import { DETECTORS, simulate, sweep } from "../src/index.ts";
+
+test.each(DETECTORS)("%s keeps every guarantee over 600 seeds", (kind) => {
+  // A run that met no deadlock would show nothing.
+  expect(sweep(kind, 1, 600).victims).toBeGreaterThan(300);
+});
+
+test("wait-die lets no cycle stand", () => {
+  expect(sweep("wait-die", 1, 200).cycles).toBeGreaterThan(0);
+});
+
+test("transfers stay serializable over 600 seeds, though sites are destroyed", () => {
+  const totals = sweep("transfers", 1, 600);
+  expect(totals.commits).toBeGreaterThan(3_000);
+  expect(totals["lost before archiving"]).toBeGreaterThan(0);
+});
+
+test.each(["hierarchical", "transfers"])("a seed of %s replays step for step", (suite) => {
+  const record = () => {
+    const steps = [];
+    simulate(suite, 11, ({ site, events, step }, at) => steps.push(JSON.stringify([at, site, events, step])));
+    return steps;
+  };
+  expect(record().length).toBeGreaterThan(20);
+  expect(record()).toEqual(record());
+});
