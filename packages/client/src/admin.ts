@@ -11,7 +11,21 @@ import type {
   Tree,
   VictimPolicy,
 } from "@unknot/core";
-import type { DeadlockList, LocksPage, NamespaceList, Stats, Trace } from "@unknot/protocol";
+import type {
+  ArchivePolicy,
+  ArchiveView,
+  DeadlockList,
+  DumpJob,
+  LocksPage,
+  NamespaceList,
+  RestoreJob,
+  RestorePlan,
+  RestoreRequest,
+  Stats,
+  Trace,
+  UndoneCommit,
+  UndonePage,
+} from "@unknot/protocol";
 import { Endpoint, type EndpointOptions, type Target } from "./endpoint.ts";
 import { UnknotError } from "./errors.ts";
 
@@ -113,6 +127,61 @@ export class Admin {
   /** Ends a transaction and frees its locks. Its client learns of it at its next call. */
   async kill(handle: Handle): Promise<void> {
     await this.#ask("DELETE", `/handles/${encodeURIComponent(handle)}`);
+  }
+
+  /** The dumps, the size of the log, and the state of each site. */
+  archive(): Promise<ArchiveView> {
+    return this.#ask("GET", "/archive");
+  }
+
+  /** What is left out keeps its value. */
+  putArchivePolicy(change: Partial<ArchivePolicy>): Promise<ArchivePolicy> {
+    return this.#ask("PUT", "/archive/policy", change);
+  }
+
+  /** By default, of all sites. It goes on in the cluster; follow it with {@link latestDump}. */
+  startDump(sites?: readonly SiteName[]): Promise<DumpJob> {
+    return this.#ask("POST", "/dump", { sites });
+  }
+
+  latestDump(): Promise<DumpJob> {
+    return this.#ask("GET", "/dump");
+  }
+
+  /** What {@link startRestore} would do. It changes no value. */
+  planRestore(request: RestoreRequest): Promise<RestorePlan> {
+    return this.#ask("POST", "/restore/plan", request);
+  }
+
+  /** The commits that a rewind by this plan would undo; without a plan, those that the latest restore undid. */
+  async *undone(plan?: RestorePlan): AsyncGenerator<UndoneCommit> {
+    const reload = plan?.reload.map(({ site, epoch }) => ({ site, epoch }));
+    let cursor: string | undefined;
+    do {
+      const page: UndonePage = await this.#ask("POST", "/restore/undone", { reload, cursor });
+      yield* page.commits;
+      cursor = page.cursor;
+    } while (cursor);
+  }
+
+  /**
+   * It goes on in the cluster; follow it with {@link latestRestore}. While it runs, the same request joins it.
+   *
+   * @example
+   * let job = await admin.startRestore({ sites: ["eu"] });
+   * while (job.state === "running") job = await sleep(200).then(() => admin.latestRestore());
+   */
+  startRestore(request: RestoreRequest): Promise<RestoreJob> {
+    return this.#ask("POST", "/restore", request);
+  }
+
+  latestRestore(): Promise<RestoreJob> {
+    return this.#ask("GET", "/restore");
+  }
+
+  /** Fails with `cannot_restore` once the restore has begun to overwrite. */
+  cancelRestore(): Promise<RestoreJob> {
+    return this.#ask("DELETE", "/restore");
   }
 
   #ask<Answer>(method: string, path: string, body?: unknown): Promise<Answer> {

@@ -43,7 +43,7 @@ test("a bundle holds no third-party code, and none of the server's", () => {
   const foreign = Object.keys(inputs).filter(
     (path) => inputs[path].bytesInOutput > 0 && !/client\//.test(path),
   );
-  expect(foreign.filter((path) => !/(limits|placement|model|ids|frames)\.ts$/.test(path))).toEqual([]);
+  expect(foreign.filter((path) => !/(limits|values|placement|model|ids|frames)\.ts$/.test(path))).toEqual([]);
 });
 
 describe("in a Worker, by service binding", () => {
