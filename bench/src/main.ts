@@ -1,4 +1,5 @@
 import { readFile } from "node:fs/promises";
+import { constants } from "node:os";
 import { join, resolve } from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { profileSuite } from "./profile/profile.ts";
@@ -65,21 +66,18 @@ function announce({ name, seconds, tables, failure }: SuiteResult, withTables: b
 
 async function bench(flags: Flags): Promise<boolean> {
   const out = flags.out ?? join(ROOT, "bench/out");
-  const interrupt = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM"]) {
-    process.once(signal, () => interrupt.abort(new Error(`stopped by ${signal}`)));
-  }
+  // Exiting, unlike dying of a signal, runs the hooks that stop the peers and remove their folders.
+  for (const signal of ["SIGINT", "SIGTERM"] as const)
+    process.once(signal, () => process.exit(128 + constants.signals[signal]));
   const options: RunOptions = {
     quick: flags.quick ?? false,
     peers: flags.peers ?? !(flags.quick || flags.profile),
     timeScale: flags.timeScale,
     variants: [...new Set([DEFAULT_VARIANT, ...(flags.detectors ?? (flags.profile ? [] : VARIANTS))])],
     updateBaseline: flags.updateBaseline ?? false,
-    signal: interrupt.signal,
     onFinished: (result) => announce(result, Boolean(flags.only ?? flags.profile)),
   };
-  const passed = ({ suites }: Results): boolean =>
-    !interrupt.signal.aborted && suites.every((suite) => suite.failure === undefined);
+  const passed = ({ suites }: Results): boolean => suites.every((suite) => suite.failure === undefined);
   if (flags.profile) return passed(await profileSuite(flags.profile, options, out));
 
   const suites = flags.only ?? SUITES.filter(({ name }) => !flags.updateBaseline || name === "counts");
@@ -100,6 +98,9 @@ async function bench(flags: Flags): Promise<boolean> {
   }
   return passed(results);
 }
+
+// Each peer has two exit hooks, and each cluster some.
+process.setMaxListeners(50);
 
 const program = new Command("bench")
   .description("Measures Unknot and its peers on a local cluster.")

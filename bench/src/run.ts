@@ -19,8 +19,6 @@ export interface RunOptions {
   readonly timeScale: number;
   readonly variants: readonly Variant[];
   readonly updateBaseline: boolean;
-  /** Stops the suite that is running, and starts no other. */
-  readonly signal: AbortSignal;
   readonly profiling?: boolean;
   readonly startCluster?: Context["cluster"];
   readonly onFinished?: (result: SuiteResult) => void;
@@ -32,7 +30,6 @@ export async function runSuites(suites: readonly Suite[], options: RunOptions): 
   const peers = new Map<string, PeerStatus>();
   const finished: SuiteResult[] = [];
   for (const suite of suites) {
-    if (options.signal.aborted) break;
     const result = await runSuite(suite, options, peers);
     finished.push(result);
     options.onFinished?.(result);
@@ -55,7 +52,7 @@ async function runSuite(
     const collect = async (): Promise<void> => {
       for await (const table of suite.run(contextOf(options, resources, peers))) tables.push(table);
     };
-    await within(SUITE_LIMIT_MS * Math.max(1, options.timeScale), "the suite", collect(), options.signal);
+    await within(SUITE_LIMIT_MS * Math.max(1, options.timeScale), "the suite", collect());
   } catch (error) {
     failure = explain(error);
   }

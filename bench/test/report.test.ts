@@ -121,7 +121,7 @@ test("a suite that fails keeps its tables, is cleaned up after, and stops no oth
       yield { id: "second" };
     },
   };
-  const options = { peers: true, timeScale: 1, signal: new AbortController().signal };
+  const options = { peers: true, timeScale: 1 };
   const { suites, peers } = await runSuites([failing, passing], options);
   expect(suites.map(({ tables, failure }) => [tables, failure])).toEqual([
     [[{ id: "first", peers: [] }], "Error: broken"],

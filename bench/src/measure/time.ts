@@ -3,22 +3,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 export { sleep };
 
 /** Fails if `work` takes longer than `ms`, which is how a hang becomes a failure. */
-export async function within<Value>(
-  ms: number,
-  what: string,
-  work: Promise<Value>,
-  signal?: AbortSignal,
-): Promise<Value> {
+export async function within<Value>(ms: number, what: string, work: Promise<Value>): Promise<Value> {
   const { promise: failure, reject } = Promise.withResolvers<never>();
   const timer = setTimeout(() => reject(new Error(`${what} did not finish within ${ms / 1_000} s`)), ms);
-  const stop = (): void => reject(signal?.reason);
-  signal?.addEventListener("abort", stop);
-  try {
-    return await Promise.race([work, failure]);
-  } finally {
-    clearTimeout(timer);
-    signal?.removeEventListener("abort", stop);
-  }
+  return Promise.race([work, failure]).finally(() => clearTimeout(timer));
 }
 
 /** Asks every `everyMs` until `holds`, for at most a minute. */

@@ -31,8 +31,9 @@ export const deadlock: Suite = {
     for (const shape of context.quick || context.profiling ? [PAIR, OCTET] : SHAPES) {
       const { sites } = shape;
       const isTarget = shape === PAIR || shape === OCTET;
-      const systems: System[] = await inTurn(context.variants, (variant) =>
-        unknot(context, cluster, { sites, variant, geography: NEIGHBOURS }),
+      const systems: System[] = await inTurn(
+        context.quick && shape === OCTET ? [DEFAULT_VARIANT] : context.variants,
+        (variant) => unknot(context, cluster, { sites, variant, geography: NEIGHBOURS }),
       );
       if (isTarget) systems.push(...peers);
       if (shape === PAIR && !context.profiling)

@@ -68,7 +68,7 @@ export const loaded: Suite = {
     yield {
       id: "loaded",
       title: "At half of peak load",
-      note: "Each system also takes and releases free locks, at half of its own peak rate. The rings come on top of that. Both follow a fixed schedule, and a ring is timed from when its closing request was due.",
+      note: "Each system also takes and releases free locks, at half of its own peak rate. The rings come on top of that. Both follow a fixed schedule, and a ring is timed from when its closing request was due. Load that is still queued half a second after a round is dropped, so a high p99 of its own is a lower bound.",
       columns: [
         RING,
         SYSTEM,
@@ -92,11 +92,15 @@ async function probe(subject: Subject, shape: Shape, rate: number, forMs: number
   const leadMs = LEAD_MS * shape.cycle;
   const warmUpMs = Math.min(forMs * WARM_UP, 200);
   const measureFrom = performance.now() + warmUpMs;
+  // A system that falls behind is not waited for. What is dropped counts as done then, which is already late.
+  const giveUpAt = measureFrom + forMs + leadMs + 500;
   const samples: Samples = { rings: [], load: [] };
   const callers = new Pool(background);
   await Promise.all([
     atFixedRate(rate, warmUpMs + forMs + leadMs, async (dueAt, index) => {
-      await callers.lend((caller) => caller.lockAndRelease(`load-${index}`));
+      await callers.lend(async (caller) => {
+        if (performance.now() < giveUpAt) await caller.lockAndRelease(`load-${index}`);
+      });
       if (dueAt >= measureFrom) samples.load.push(performance.now() - dueAt);
     }),
     atFixedRate(ringRate, warmUpMs + forMs, async (dueAt) => {

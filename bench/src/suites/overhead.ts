@@ -44,7 +44,7 @@ export const overhead: Suite = {
   async *run(context) {
     const cluster = await context.cluster();
     const rows: Row[] = [];
-    const rounds = context.rounds(24);
+    const rounds = context.quick ? 4 : 24;
     for (const { workload, sliceMs, prepare } of WORKLOADS) {
       // `none` stands in the middle, so that each of the others is measured right beside it.
       const subjects = await inTurn([DEFAULT_VARIANT, NONE, CONTROL], async (variant) => {

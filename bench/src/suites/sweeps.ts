@@ -75,9 +75,9 @@ const SWEEPS: readonly Sweep[] = [
     id: "delay",
     title: "Network delay",
     label: "ms each way between sites",
-    values: [1, 10],
-    note: "A wrapper delays the calls among sites and coordinators. Clients stay beside their homes.",
-    point: (delayMs) => ({ delayMs }),
+    values: [1, 10, 30],
+    note: "A wrapper delays the calls among sites and coordinators. Clients stay beside their homes, and are only 4, so that the processor is not the limit.",
+    point: (delayMs) => ({ delayMs, callers: 4 }),
   },
 ];
 
@@ -114,6 +114,8 @@ export const sweeps: Suite = {
       const systems = await systemsFor(workload.sites, delayMs);
       const subjects = await inTurn(systems, (system) => Transactions.on(system, workload));
       const forMs = context.ms(delayMs ? 300 : 450);
+      // Or else the first detector would pay for compiling what this point is the first to use.
+      await subjects[0]?.batch(forMs / 3, 2);
       const outcomes = await interleave(subjects, 1, async (subject) => {
         if (!ofPeak) return subject.batch(forMs, 0);
         await subject.repeat(1, 1);
@@ -125,7 +127,7 @@ export const sweeps: Suite = {
     };
 
     for (const { id, title, label, values, note = "", point } of SWEEPS) {
-      const rows = await inTurn(values, async (value) =>
+      const rows = await inTurn(context.quick ? values.slice(0, 2) : values, async (value) =>
         (await measure(point(value))).map((row) => ({ value, ...row })),
       );
       yield {

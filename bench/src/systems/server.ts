@@ -1,8 +1,8 @@
 /** Finding, starting and stopping the peers' servers. */
 import { execFile, type SpawnOptions, spawn } from "node:child_process";
 import { once } from "node:events";
-import { globSync } from "node:fs";
-import { mkdtemp, rm } from "node:fs/promises";
+import { existsSync, globSync, rmSync } from "node:fs";
+import { mkdtemp } from "node:fs/promises";
 import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
@@ -30,7 +30,19 @@ export async function versionOf(program: string): Promise<string> {
 
 export async function scratchFolder(resources: AsyncDisposableStack): Promise<string> {
   const folder = await mkdtemp(join(tmpdir(), "unknot-bench-"));
-  return resources.adopt(folder, () => rm(folder, { recursive: true, force: true, maxRetries: 3 }));
+  const remove = (): void => {
+    process.off("exit", remove);
+    // At an exit, a server may still be shutting down, and writing files as they are removed.
+    for (let left = 5; existsSync(folder); left--) {
+      try {
+        rmSync(folder, { recursive: true, force: true });
+      } catch (error) {
+        if (left === 0) throw error;
+      }
+    }
+  };
+  process.on("exit", remove);
+  return resources.adopt(folder, remove);
 }
 
 export async function freePort(): Promise<number> {
@@ -65,7 +77,7 @@ export async function startServer(resources: AsyncDisposableStack, server: Serve
     hasEnded = true;
   });
   const interrupt = (): void => void child.kill("SIGINT");
-  process.once("exit", interrupt);
+  process.prependListener("exit", interrupt);
   resources.defer(async () => {
     process.off("exit", interrupt);
     interrupt();
