@@ -1,4 +1,5 @@
 import { execFile } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { join, posix } from "node:path";
 import { promisify } from "node:util";
@@ -56,7 +57,8 @@ async function buildTypes(outdir: string): Promise<void> {
 
 function moduleOf(specifier: string, folder: string): string {
   if (specifier.startsWith(".")) return posix.join(folder, specifier.replace(/\.[jt]s$/, ""));
-  const name = /^@unknot\/(\w+)$/.exec(specifier)?.[1];
+  const [, name, subpath = ""] = /^@unknot\/(\w+)(\/.+)?$/.exec(specifier) ?? [];
   if (!name) throw new Error(`the client's types import ${specifier}, which its users will not have`);
-  return `${name}/src/index`;
+  const { exports } = JSON.parse(readFileSync(join(ROOT, "packages", name, "package.json"), "utf8"));
+  return moduleOf(exports[`.${subpath}`], name);
 }

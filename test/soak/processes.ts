@@ -83,9 +83,9 @@ export class Server implements AsyncDisposable {
     this.url.href = await this.#answer();
   }
 
-  /** False if the site was not in memory, or did not fall quiet. */
-  evict(namespace: string, site: string): Promise<boolean> {
-    this.#child?.send([namespace, site]);
+  /** Says how many of the sites it has evicted so far. One that is not in memory does not count. */
+  evict(sites: readonly (readonly string[])[]): Promise<number> {
+    this.#child?.send(sites);
     return this.#answer();
   }
 

@@ -15,11 +15,15 @@ if (!(seconds >= 0) || !Number.isSafeInteger(seed)) {
 }
 const options = { timeout: (seconds + 300) * 1_000, skip: process.platform === "win32" };
 
+function tally(names) {
+  return Object.fromEntries([...Map.groupBy(names, String)].map(([name, all]) => [name, all.length]));
+}
+
 test("no fault breaks exclusion or token order, or leaves anyone waiting", options, async () => {
   await using soak = await Soak.create(seed);
   await soak.start();
   const endAt = performance.now() + seconds * 1_000;
-  do await soak.round();
+  do await soak.round(seconds > 0 ? 100 : 10);
   while (performance.now() < endAt);
   // With no more faults to break them by chance, only the detectors can clear deadlocks.
   await soak.everyoneFinishes(5);
@@ -36,9 +40,8 @@ test("no fault breaks exclusion or token order, or leaves anyone waiting", optio
   const atRest = await Promise.all(soak.namespaces.map(storageAtRest));
 
   const ends = soak.clients.events.filter((event) => event.kind === "ended");
-  const byOutcome = Object.entries(Object.groupBy(ends, (event) => event.outcome));
-  const outcomes = Object.fromEntries(byOutcome.map(([outcome, events]) => [outcome, events.length]));
+  const outcomes = tally(ends.map((event) => event.outcome));
   expect(outcomes.deadlock, "a soak with no deadlock shows little").toBeGreaterThan(0);
   if (seconds === 0) return;
-  console.log({ seed, faults: soak.struck, holds: holdsOf(soak.clients).length, outcomes, atRest });
+  console.log({ seed, faults: tally(soak.struck), holds: holdsOf(soak.clients).length, outcomes, atRest });
 });

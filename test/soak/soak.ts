@@ -1,12 +1,13 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { LoopbackProxy } from "../../packages/client/test/proxy.ts";
 import { Random } from "../../packages/sim/src/random.ts";
 import { bodyOf, sender, TestNamespace } from "../support/driver.ts";
 import { Faults } from "../support/faults.ts";
 import { until } from "../support/until.ts";
-import type { Event } from "./history.ts";
+import { type Event, now } from "./history.ts";
 import { Clients, Server } from "./processes.ts";
 
 const SITES = ["a", "b", "c"];
@@ -24,8 +25,8 @@ const NAMESPACES = DETECTORS.map(({ kind }) => kind);
 export class Soak implements AsyncDisposable {
   readonly clients = new Clients();
   readonly server: Server;
-  /** How often each fault has struck. */
-  readonly struck: Record<string, number> = {};
+  /** The faults so far, in order. */
+  readonly struck: string[] = [];
   readonly #random: Random;
   readonly #dataDir: string;
   readonly #network: LoopbackProxy;
@@ -57,12 +58,12 @@ export class Soak implements AsyncDisposable {
     await this.everyoneFinishes(1);
   }
 
-  /** Every fault once, in an order that the seed picks. Each strikes before the last is fully mended. */
-  async round(): Promise<void> {
+  /** Every fault once, in an order that the seed picks. After each, `between` transactions must finish. */
+  async round(between: number): Promise<void> {
     for (const [name, strike] of this.#random.shuffled(Object.entries(this.#faults))) {
+      this.struck.push(name);
       await strike();
-      this.struck[name] = (this.struck[name] ?? 0) + 1;
-      await this.#sees("work goes on", (events) => events.filter(isFinished).length >= 10);
+      await this.#sees("work goes on", (events) => events.filter(isFinished).length >= between);
     }
   }
 
@@ -103,15 +104,14 @@ export class Soak implements AsyncDisposable {
     "site crashed": () =>
       new Faults(this.server.url.origin).crashSite(this.#random.pick(NAMESPACES), this.#random.pick(SITES)),
     "coordinator crashed": () => new Faults(this.server.url.origin).crashCoordinator("hierarchical", "root"),
-    "site evicted": async () => {
+    "sites evicted": async () => {
       // Only a quiet object hibernates. Its sockets stay open, and the clients wake it.
       const signalAll = (signal: NodeJS.Signals): void => {
         for (const name of this.clients.names) this.clients.signal(name, signal);
       };
       signalAll("SIGSTOP");
-      await until("a site is evicted", () =>
-        this.server.evict(this.#random.pick(NAMESPACES), this.#random.pick(SITES)),
-      );
+      const sites = NAMESPACES.flatMap((namespace) => SITES.map((site) => [namespace, site]));
+      if ((await this.server.evict(sites)) === 0) throw new Error("no site could be evicted");
       signalAll("SIGCONT");
     },
     "server killed": async () => {
@@ -152,8 +152,37 @@ export class Soak implements AsyncDisposable {
     await until(what, () => {
       if (this.clients.errors) throw new Error(`a client failed: ${this.clients.errors}`);
       return holds(this.clients.events.slice(from));
+    }).catch(async (error) => {
+      throw new Error(`${error.message}\n${await this.#describe()}`);
     });
   }
+
+  /** What someone who must explain a stall would ask for first. */
+  async #describe(): Promise<string> {
+    const last = new Map(this.clients.events.map((event) => [event.transaction, event]));
+    const open = [...last.values()].filter(
+      ({ kind, client }) => kind !== "ended" && !this.clients.killedAt[client],
+    );
+    const tables = await Promise.all(
+      this.namespaces.map((namespace) =>
+        within(namespace.send("GET", "/locks")).then(
+          (reply) => `${namespace.name}: ${JSON.stringify(reply)}`,
+        ),
+      ),
+    );
+    return [
+      `latest faults: ${this.struck.slice(-8).join(", ")}`,
+      `open transactions at ${now()}:`,
+      ...[...open, "latest events:", ...this.clients.events.slice(-8)].map((event) => JSON.stringify(event)),
+      ...tables,
+      this.server.output.slice(-2_000),
+    ].join("\n");
+  }
+}
+
+/** A server that has stalled may not answer. */
+function within(reply: Promise<unknown>): Promise<unknown> {
+  return Promise.race([reply.catch(String), sleep(5_000, "no answer", { ref: false })]);
 }
 
 function isFinished(event: Event): boolean {

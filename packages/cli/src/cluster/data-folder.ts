@@ -1,6 +1,6 @@
 import { mkdir } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import { DatabaseSync } from "node:sqlite";
+import type { DatabaseSync } from "node:sqlite";
 import type { Folder } from "./scratch-folder.ts";
 
 const SQLITE_BUSY = 5;
@@ -11,10 +11,12 @@ const SQLITE_BUSY = 5;
  */
 export async function claimFolder(folder: string): Promise<Folder> {
   const path = resolve(folder);
+  // Loaded here, because Node 22 prints a warning about it, which the demo can do without.
+  const sqlite = await import("node:sqlite");
   let lock: DatabaseSync | undefined;
   try {
     await mkdir(path, { recursive: true });
-    lock = new DatabaseSync(join(path, "lock"));
+    lock = new sqlite.DatabaseSync(join(path, "lock"));
     lock.exec("PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE");
   } catch (cause) {
     lock?.close();

@@ -7,7 +7,13 @@ import manifest from "../../../../package.json" with { type: "json" };
 /** Runs wrangler on this terminal, and says whether it succeeded. `signal` stops it. */
 export async function runWrangler(words: readonly string[], signal: AbortSignal): Promise<boolean> {
   if (signal.aborted) return false;
-  const { UNKNOT_TOKEN: _, ...env } = process.env;
+  // An npx that started this process has left its own flags in the environment, where the next would obey them.
+  const env = {
+    ...process.env,
+    UNKNOT_TOKEN: undefined,
+    npm_config_call: undefined,
+    npm_config_package: undefined,
+  };
   const [program, ...first] = wranglerCommand();
   const child = spawn(program, [...first, ...words], { env, stdio: "inherit" });
   const stop = (): void => void child.kill();

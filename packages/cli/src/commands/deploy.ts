@@ -27,12 +27,12 @@ UNKNOT_TOKEN, if set, becomes the deployment's secret. Otherwise the secret stay
 and a deployment that has none refuses everything. Repeat --archive at every deploy.
 
 Location hints belong to a namespace's sites, and are fixed when the namespace is created.
-"default" is created on its first use, so to place its sites, create it before that.
+The namespace "default" has none, so create one of your own.
 
 Example:
   export UNKNOT_TOKEN=$(openssl rand -hex 32)
   unknot deploy
-  unknot namespace create default --sites eu:weur,us:enam --url https://unknot.YOU.workers.dev`,
+  unknot namespace create shop --sites eu:weur,us:enam --url https://unknot.YOU.workers.dev`,
     )
     .action(deploy);
 }
