@@ -206,7 +206,7 @@ describe("seeded fuzzing", () => {
       );
       expect(reply.status, `${path} ${JSON.stringify([body, reply.body])}`).toBeLessThan(500);
       statuses.add(reply.status);
-      if (reply.body.id) ids.push(reply.body.id);
+      if (route === ROUTES.begin && reply.body.id) ids.push(reply.body.id);
     }
     expect([...statuses]).toEqual(expect.arrayContaining([200, 201, 202, 400, 404, 409, 410]));
     await endAll(namespace, ids);

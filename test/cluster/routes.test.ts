@@ -270,6 +270,15 @@ test("every answer fits the OpenAPI document", async () => {
   });
   Object.assign(parameters, await call("begin", { name: "one" }));
   const { token } = await call("acquire", { key: "job" });
+  const isOver = (job) => async () => (await namespace.send("GET", job)).body.state !== "running";
+  await call("putArchivePolicy", { keepDumps: 2 });
+  await call("startDump", { sites: ["a"] });
+  await until("the dump is over", isOver("/dump"));
+  await call("planRestore", { sites: ["a"] });
+  await cluster.faults.set(namespace.name, { refused: ["a/expect"] });
+  await call("startRestore", { sites: ["a"], rewind: true });
+  await call("cancelRestore");
+  await until("the restore is over", isOver("/restore"));
   for (const name of [...unseen.keys()].filter((name) => /^(get|list)./.test(name))) await call(name);
   await call("downgrade", { key: "job", token });
   await call("release", { key: "job", token });

@@ -55,8 +55,34 @@ async function routesAnswering(status, token, ns) {
 
 describe("with a secret", () => {
   const ALL = Object.keys(ROUTES).sort();
-  const ADMIN = ["deleteNamespace", "kill", "putSettings"];
-  const LOCK = ["acquire", "begin", "cancel", "downgrade", "end", "release", "renew", "socket"];
+  const ADMIN = [
+    "cancelRestore",
+    "deleteNamespace",
+    "getArchive",
+    "getDump",
+    "getRestore",
+    "kill",
+    "listUndone",
+    "planRestore",
+    "putArchivePolicy",
+    "putSettings",
+    "startDump",
+    "startRestore",
+  ];
+  const LOCK = [
+    "acquire",
+    "begin",
+    "cancel",
+    "commit",
+    "delete",
+    "downgrade",
+    "end",
+    "get",
+    "put",
+    "release",
+    "renew",
+    "socket",
+  ];
   const encode = (part) => Buffer.from(JSON.stringify(part)).toString("base64url");
   const jwt = (claims, alg = "HS256") => {
     const text = `${encode({ alg, typ: "JWT" })}.${encode({ aud: "unknot", ns: "default", right: "admin", exp: 4e9, ...claims })}`;

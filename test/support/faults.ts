@@ -1,6 +1,12 @@
 import { join } from "node:path";
 import { bodyOf, type Send, sender } from "./driver.ts";
-import { CONTROL_PATH, type Control, type FaultPlan, type HopRecord } from "./faulty/plan.ts";
+import {
+  CONTROL_PATH,
+  type Control,
+  type FaultPlan,
+  type HopRecord,
+  type StorageFate,
+} from "./faulty/plan.ts";
 
 /** For `startCluster({ entries })`: the real Workers, on a network that {@link Faults} controls. */
 export const FAULTY_ENTRIES = {
@@ -29,8 +35,12 @@ export class Faults {
   }
 
   /** Throws the site out of memory at once, whatever it is doing. Its sockets close. */
-  async crashSite(namespace: string, site: string): Promise<void> {
-    await this.#order({ namespace, crash: site });
+  async crashSite(namespace: string, site: string, storage?: StorageFate): Promise<void> {
+    await this.#order({ namespace, crash: site, storage });
+  }
+
+  async crashArchive(namespace: string, storage?: StorageFate): Promise<void> {
+    await this.#order({ namespace, crash: "", storage });
   }
 
   async crashCoordinator(namespace: string, name: string, settingsVersion = 1): Promise<void> {

@@ -2,14 +2,17 @@
  * Runs inside workerd, around the real Workers, and shares no code with them. Locally all objects of a
  * Worker live in one isolate, so this module's state is that Worker's view of the network.
  */
-import { CONTROL_PATH, type Control, type FaultPlan, type HopRecord } from "./plan.ts";
+import { CONTROL_PATH, type Control, type FaultPlan, type HopRecord, type StorageFate } from "./plan.ts";
+import { faultyBucket, meddle } from "./storage.ts";
 
 const PRODUCTION_HOP_LIMIT = 16;
 const DEPTH_HEADER = "x-chain-depth";
 export const CRASH_PATH = "/__crash";
+export const FATE_HEADER = "x-storage-fate";
 
 const plans = new Map<string, FaultPlan>();
 const records = new Map<string, HopRecord>();
+const lostAnswers = new Set<string>();
 
 export function control({ namespace, plan }: Control): HopRecord {
   if (plan) plans.set(namespace, plan);
@@ -39,10 +42,12 @@ function faultyObjects(binding: string, objects: DurableObjectNamespace, caller:
       const [namespace = "", ...rest] = name.split("/");
       // A coordinator's name has the version of the settings before its place in the tree.
       const target = rest.slice(binding === "COORDINATORS" ? 1 : 0).join("/");
-      const { delayMs = 0, down, silent } = plans.get(namespace) ?? {};
+      const { delayMs = 0, down, silent, refused, losesAnswers } = plans.get(namespace) ?? {};
       const depth = caller.depth() + 1;
       admit(namespace, depth);
-      if (down?.includes(target)) throw new Error("Network connection lost.");
+      const request = url.includes("/recovery/") && `${target}/${JSON.parse(init.body as string).request}`;
+      if (down?.includes(target) || (request && refused?.includes(request)))
+        throw new Error("Network connection lost.");
       if (silent?.includes(target)) {
         await new Promise((_, reject) => init.signal?.addEventListener("abort", reject));
       }
@@ -51,6 +56,10 @@ function faultyObjects(binding: string, objects: DurableObjectNamespace, caller:
       const headers = { ...init.headers, [DEPTH_HEADER]: String(depth) };
       const response = await objects.getByName(name, options).fetch(url, { ...init, headers });
       if (isSlow) await scheduler.wait(delayMs);
+      if (request && losesAnswers && !lostAnswers.has(`${namespace}/${request}`)) {
+        lostAnswers.add(`${namespace}/${request}`);
+        throw new Error("Network connection lost.");
+      }
       return response;
     },
   });
@@ -62,7 +71,10 @@ export function faultyEnv<Env extends object>(env: Env, caller: Caller): Env {
     binding,
     value?.getByName ? faultyObjects(binding, value, caller) : value,
   ]);
-  return Object.fromEntries(bindings);
+  const { ARCHIVE } = env as { ARCHIVE?: R2Bucket };
+  const bucket =
+    ARCHIVE && faultyBucket(ARCHIVE, (namespace) => (caller.isController && plans.get(namespace)) || {});
+  return { ...Object.fromEntries(bindings), ARCHIVE: bucket };
 }
 
 /**
@@ -108,9 +120,16 @@ export function faultyObject<Env extends object>(
 
     async fetch(request: Request): Promise<Response> {
       if (request.url.endsWith(CONTROL_PATH)) return Response.json(control(await request.json()));
-      if (request.url.endsWith(CRASH_PATH)) this.#state.abort("crashed by a test");
+      if (request.url.endsWith(CRASH_PATH))
+        await this.#crash(request.headers.get(FATE_HEADER) as StorageFate | null);
       const depth = Number(request.headers.get(DEPTH_HEADER));
       return this.#incoming.during(depth, () => this.#real.fetch(request));
+    }
+
+    async #crash(fate: StorageFate | null): Promise<void> {
+      const abort = (): void => this.#state.abort("crashed by a test");
+      if (fate) await this.#state.blockConcurrencyWhile(() => meddle(this.#state, fate).then(abort));
+      else abort();
     }
 
     alarm(): Promise<void> {

@@ -1,18 +1,22 @@
 import type { Env } from "../../../workers/site/src/env.ts";
 import * as real from "../../../workers/site/src/index.ts";
-import { CRASH_PATH, control, faultyEnv, faultyObject } from "./network.ts";
+import { CRASH_PATH, control, FATE_HEADER, faultyEnv, faultyObject } from "./network.ts";
 import { CONTROL_PATH, type Control, type HopRecord } from "./plan.ts";
 
 export const SiteObject = faultyObject(real.SiteObject, { isController: true });
 export const NamespaceObject = faultyObject(real.NamespaceObject, { isController: false });
+export const ArchiveObject = faultyObject(real.ArchiveObject, { isController: false });
 export const DirectoryObject = faultyObject(real.DirectoryObject, { isController: false });
 
 async function obey(order: Control, env: Env): Promise<HopRecord> {
-  if (order.crash) {
+  if (order.crash !== undefined) {
     const objects = order.crash.includes("/") ? env.COORDINATORS : env.SITES;
-    const stub = objects.getByName(`${order.namespace}/${order.crash}`);
+    const stub = order.crash
+      ? objects.getByName(`${order.namespace}/${order.crash}`)
+      : env.ARCHIVES.getByName(order.namespace);
+    const headers: HeadersInit = order.storage ? { [FATE_HEADER]: order.storage } : {};
     // The object dies before it can answer.
-    await stub.fetch(`http://object${CRASH_PATH}`).catch(() => undefined);
+    await stub.fetch(`http://object${CRASH_PATH}`, { headers }).catch(() => undefined);
   }
   // Any object of the other Worker leads to its isolate.
   const response = await env.COORDINATORS.getByName("control").fetch(`http://object${CONTROL_PATH}`, {

@@ -13,10 +13,18 @@ import type {
   SiteSettings,
   TransactionView,
 } from "@unknot/core";
-import { type CallError, callObject, type ObjectAddress, refusalOf, stubOf } from "@unknot/platform";
+import {
+  type CallError,
+  callObject,
+  type ObjectAddress,
+  PEER_VERSION,
+  refusalOf,
+  stubOf,
+} from "@unknot/platform";
 import type { SiteStats, Trace } from "@unknot/protocol";
 import { quote, Refusal, type SettingsChange } from "@unknot/protocol/schemas";
 import type { Env } from "./env.ts";
+import type { ArchiveRequests, RecoveryRequests } from "./recovery/requests.ts";
 
 export const DEFAULT_NAMESPACE = "default";
 
@@ -24,6 +32,8 @@ export const DEFAULT_NAMESPACE = "default";
 export const EXPIRY_PARAMETER = "expiresAt";
 
 const TIMEOUT_MS = 10_000;
+/** For calls that wait for the bucket. */
+const RECOVERY_TIMEOUT_MS = 25_000;
 const RETRY_DELAYS_MS = [10, 100];
 
 /**
@@ -34,6 +44,8 @@ export interface Registration {
   /** Their version also rises with a deletion, so it orders registrations. */
   readonly settings: Settings;
   readonly deleted: boolean;
+  /** It has had a dump. This matters only to a site with no storage, so it does not raise the version. */
+  readonly archived?: boolean;
 }
 
 /** What a site can be asked, besides its peers' batches and a socket. */
@@ -52,6 +64,13 @@ export interface NamespaceRequests {
   get(nothing: null): Registration | null;
   put(change: SettingsChange): { readonly settings: Settings; readonly created: boolean };
   delete(nothing: null): null;
+  archive(nothing: null): null;
+}
+
+export interface RecoveryCall {
+  readonly version: number;
+  readonly request: keyof RecoveryRequests;
+  readonly input: unknown;
 }
 
 export function noSuchNamespace(namespace: string): Refusal {
@@ -102,6 +121,33 @@ export function askNamespace<Name extends keyof NamespaceRequests>(
   input: Parameters<NamespaceRequests[Name]>[0],
 ): Promise<ReturnType<NamespaceRequests[Name]>> {
   return ask({ objects: env.NAMESPACES, name: namespace }, `/${request}/${namespace}`, input, TIMEOUT_MS);
+}
+
+export function askRecovery<Name extends keyof RecoveryRequests>(
+  env: Env,
+  namespace: string,
+  site: SiteSettings,
+  request: Name,
+  input: Parameters<RecoveryRequests[Name]>[0],
+): Promise<ReturnType<RecoveryRequests[Name]>> {
+  const call: RecoveryCall = { version: PEER_VERSION, request, input };
+  return ask(
+    siteAddress(env, namespace, site),
+    sitePath("recovery", namespace, site),
+    call,
+    RECOVERY_TIMEOUT_MS,
+  );
+}
+
+export function askArchive<Name extends keyof ArchiveRequests>(
+  env: Env,
+  namespace: string,
+  request: Name,
+  input: Parameters<ArchiveRequests[Name]>[0],
+): Promise<ReturnType<ArchiveRequests[Name]>> {
+  // An operator's request may wait for a turn of a job, and its client times it.
+  const timeoutMs = request === "shipped" ? TIMEOUT_MS : undefined;
+  return ask({ objects: env.ARCHIVES, name: namespace }, `/${request}/${namespace}`, input, timeoutMs);
 }
 
 /** Lists the namespaces, or with a registration, takes note of it. */

@@ -2,7 +2,7 @@ import { homeOf, type SiteName } from "@unknot/core";
 import { parseTransactionId } from "../ids.ts";
 import { quote, Refusal } from "./refusal.ts";
 
-const HANDLE_PATTERN = /^[0-9a-z]{11}\.[\w-]{1,64}$/;
+export const HANDLE_PATTERN = /^[0-9a-z]{11}\.[\w-]{1,64}$/;
 
 /** The site that a transaction's id names. The id is a secret, so no message repeats it. */
 export function homeOfId(id: string, namespace: string): SiteName {

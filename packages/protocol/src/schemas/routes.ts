@@ -15,6 +15,7 @@ import {
   name,
   putFields,
 } from "./fields.ts";
+import { RECOVERY_ROUTES } from "./recovery.ts";
 import { settingsChange } from "./settings.ts";
 
 export interface Route {
@@ -239,6 +240,7 @@ export const ROUTES = {
     right: "admin",
     answers: { 200: answers.ended },
   },
+  ...RECOVERY_ROUTES,
 } as const satisfies Record<string, Route>;
 
 export type RouteName = keyof typeof ROUTES;

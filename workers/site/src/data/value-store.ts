@@ -1,13 +1,22 @@
-import type { Application } from "@unknot/core";
+import type { Application, Epoch } from "@unknot/core";
 
 const encoder = new TextEncoder();
+const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
+/** The definition of the table `data`, which a dump reads and a restore replaces. */
+export const VALUES_TABLE = "(key BLOB PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID";
+
+/** Called before each write, in its transaction. Returns the rows that it wrote itself. */
+export type BeforeWrite = (epoch: Epoch, key: Uint8Array) => number;
 
 /** A site's committed values, as JSON text. The table is made by the first commit that writes. */
 export class ValueStore {
   readonly #sql: SqlStorage;
+  readonly #beforeWrite: BeforeWrite;
   #exists = false;
 
-  constructor(sql: SqlStorage) {
+  constructor(sql: SqlStorage, beforeWrite: BeforeWrite) {
+    this.#beforeWrite = beforeWrite;
     this.#sql = sql;
   }
 
@@ -23,24 +32,28 @@ export class ValueStore {
   /** Inside the caller's transaction. Returns the rows written, as the platform counts them. */
   apply(applications: readonly Application[]): number {
     // Only `get` notes that it exists, since this transaction may yet be rolled back.
-    if (!this.#exists) {
-      this.#sql.exec(
-        "CREATE TABLE IF NOT EXISTS data (key BLOB PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
-      );
-    }
+    if (!this.#exists) this.#sql.exec(`CREATE TABLE IF NOT EXISTS data ${VALUES_TABLE}`);
     let written = 0;
-    for (const [key, value] of applications.flatMap(({ writes }) => writes)) {
-      const cursor =
-        value === null
-          ? this.#sql.exec("DELETE FROM data WHERE key = ?", bytesOf(key))
-          : this.#sql.exec("INSERT OR REPLACE INTO data VALUES (?, ?)", bytesOf(key), value);
-      written += cursor.rowsWritten;
+    for (const { epoch, writes } of applications) {
+      for (const [key, value] of writes) {
+        const bytes = bytesOf(key);
+        written += this.#beforeWrite(epoch, bytes);
+        const cursor =
+          value === null
+            ? this.#sql.exec("DELETE FROM data WHERE key = ?", bytes)
+            : this.#sql.exec("INSERT OR REPLACE INTO data VALUES (?, ?)", bytes, value);
+        written += cursor.rowsWritten;
+      }
     }
     return written;
   }
 }
 
 /** Keys are blobs, because SQLite leaves the handling of a NUL inside text undefined. */
-function bytesOf(key: string): Uint8Array {
+export function bytesOf(key: string): Uint8Array {
   return encoder.encode(key);
+}
+
+export function keyOf(bytes: ArrayBuffer): string {
+  return decoder.decode(bytes);
 }

@@ -11,6 +11,7 @@ import {
 } from "@unknot/protocol/schemas";
 import { Hono } from "hono";
 import type { Env } from "../env.ts";
+import { recoveryHandlers } from "../recovery/handlers.ts";
 import { failureResponse } from "./answers.ts";
 import { authenticate, authorize } from "./auth.ts";
 import { dashboard } from "./dashboard.ts";
@@ -21,7 +22,12 @@ import { namespaceHandlers } from "./namespaces.ts";
 import { readBody, skipBody } from "./request.ts";
 import { transactionHandlers } from "./transactions.ts";
 
-const handlers: Handlers = { ...namespaceHandlers, ...transactionHandlers, ...inspectionHandlers };
+const handlers: Handlers = {
+  ...namespaceHandlers,
+  ...transactionHandlers,
+  ...inspectionHandlers,
+  ...recoveryHandlers,
+};
 
 /** The public face of a cluster. It keeps no state but a cache of layouts. */
 export const gateway = new Hono<{ Bindings: Env }>();

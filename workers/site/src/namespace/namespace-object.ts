@@ -43,6 +43,7 @@ export class NamespaceObject implements DurableObject {
         await this.#put(namespace, {});
       if (kind === "put") return Response.json(await this.#put(namespace, change));
       if (kind === "delete") return Response.json(await this.#delete());
+      if (kind === "archive") return Response.json(this.#markArchived());
       return Response.json(this.#stored()?.registration ?? null);
     });
   }
@@ -61,7 +62,7 @@ export class NamespaceObject implements DurableObject {
     const settings = before?.deleted
       ? reviveSettings(before.settings, change)
       : applySettings(namespace, before?.settings, change);
-    if (settings !== before?.settings) await this.#register({ settings, deleted: false });
+    if (settings !== before?.settings) await this.#register({ ...before, settings, deleted: false });
     return { settings, created: !before || before.deleted };
   }
 
@@ -69,8 +70,15 @@ export class NamespaceObject implements DurableObject {
     const before = this.#stored()?.registration;
     if (before && !before.deleted) {
       const settings = { ...before.settings, version: before.settings.version + 1 };
-      await this.#register({ settings, deleted: true });
+      await this.#register({ ...before, settings, deleted: true });
     }
+    return null;
+  }
+
+  #markArchived(): null {
+    const stored = this.#stored() as Stored;
+    const registration = { ...stored.registration, archived: true };
+    this.#records.put("namespace", { ...stored, registration } satisfies Stored);
     return null;
   }
 
@@ -109,7 +117,7 @@ export class NamespaceObject implements DurableObject {
     // A later change has begun an announcement of its own.
     if (now.registration.settings.version !== version) return;
     const after: Stored = {
-      registration,
+      registration: now.registration,
       untoldSites: now.untoldSites.filter((site) => !told.has(site)),
       directoryIsTold: directoryIsTold || now.directoryIsTold,
     };

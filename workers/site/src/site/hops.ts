@@ -10,7 +10,7 @@ const RESERVE = 4;
 
 export const ALARM_DEPTH = 1;
 export const GATEWAY_DEPTH = 2;
-/** Gateway, namespace object, site. */
+/** Gateway, namespace or archive object, site. */
 export const ANNOUNCEMENT_DEPTH = 3;
 
 /** The depth of a peer's call, as its sender reckons it. */

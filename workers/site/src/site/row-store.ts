@@ -28,6 +28,10 @@ export class RowStore {
     }
   }
 
+  clear(): void {
+    this.#storage.sql.exec("DELETE FROM rows");
+  }
+
   count(): number {
     return this.#storage.sql.exec<{ count: number }>("SELECT count(*) AS count FROM rows").one().count;
   }

@@ -12,6 +12,7 @@ import { type SiteStats, WIRE_LIMITS } from "@unknot/protocol";
 import { ValueStore } from "../data/value-store.ts";
 import type { Env } from "../env.ts";
 import { noSuchNamespace, type Registration } from "../objects.ts";
+import { SiteRecovery } from "../recovery/site/site-recovery.ts";
 import { Callers, type Incoming } from "./callers.ts";
 import { CoordinatorLink } from "./coordinator-link.ts";
 import type { Hops } from "./hops.ts";
@@ -68,6 +69,7 @@ export class SiteHost {
   readonly counters: Counters;
   readonly journal: Journal;
   readonly peers: PeerLinks;
+  readonly recovery: SiteRecovery;
   readonly #callers = new Callers();
   readonly #coordinator: CoordinatorLink;
   readonly #records: Records;
@@ -84,7 +86,7 @@ export class SiteHost {
     this.#identity = identity;
     this.#records = records;
     this.#rows = new RowStore(storage);
-    this.#values = new ValueStore(storage.sql);
+    this.#values = new ValueStore(storage.sql, (epoch, key) => this.recovery.dumper.setAside(epoch, key));
     this.counters = new Counters(records);
     this.journal = new Journal(this.namespace, name, this.counters);
     this.#waker = new Waker(storage, this.counters, alarmAt, () => this.step([]));
@@ -99,6 +101,23 @@ export class SiteHost {
     };
     this.peers = new PeerLinks(context, name, settings.sites);
     this.#coordinator = new CoordinatorLink(context);
+    this.recovery = new SiteRecovery({
+      env,
+      storage,
+      records,
+      name,
+      namespace: this.namespace,
+      order: (order) => void this.current([{ type: "data", order }]),
+      status: () => this.current().dataStatus(),
+      // Without a step, since it is asked after every step.
+      backlog: () => (this.#site ?? this.current()).backlog(),
+      forget: () => {
+        this.#rows.clear();
+        this.#restart();
+        this.step([]);
+      },
+      demandAlarm: (at) => this.#waker.demandAlarm(at),
+    });
   }
 
   /** A deleted site takes no calls, but goes on stepping until every lease has run out. */
@@ -126,18 +145,15 @@ export class SiteHost {
       const now = Date.now();
       this.#carryOut(site, site.step(events, now), now);
     } catch (error) {
-      this.#site = undefined;
       logFailure("step_failed", error, { namespace: this.namespace, site: this.name });
-      // Not `resend`: if one of these calls is the cause, its client should back off.
-      const message = `The site "${this.name}" failed and is restarting; send the call again.`;
-      this.#callers.answerAll({ error: { code: "unavailable", message } });
+      this.#restart();
       this.#waker.demandAlarm(Date.now() + REBUILD_AFTER_MS);
     }
   }
 
   /** The site as of now, for looking at. An alarm can be late, so whatever is due happens first. */
-  current(): Site {
-    this.step([]);
+  current(events: readonly Event[] = []): Site {
+    this.step(events);
     if (!this.#site) throw new Error(`the site "${this.name}" failed and is restarting`);
     return this.#site;
   }
@@ -171,6 +187,7 @@ export class SiteHost {
     this.#waker.alarmFired();
     this.step([]);
     this.#flush();
+    void this.recovery.shipper.alarm();
   }
 
   deadlocks(): DeadlockRecord[] {
@@ -192,6 +209,13 @@ export class SiteHost {
     };
   }
 
+  #restart(): void {
+    this.#site = undefined;
+    // Not `resend`: if one of these calls is the cause, its client should back off.
+    const message = `The site "${this.name}" failed and is restarting; send the call again.`;
+    this.#callers.answerAll({ error: { code: "unavailable", message } });
+  }
+
   #recover(): Site {
     const site = new Site({
       name: this.name,
@@ -200,7 +224,8 @@ export class SiteHost {
       readValue: (key) => this.#values.get(key),
     });
     const now = Date.now();
-    this.#carryOut(site, site.step([], now), now);
+    const first: Event[] = this.recovery.shipper.isLost ? [{ type: "data", order: { order: "lost" } }] : [];
+    this.#carryOut(site, site.step(first, now), now);
     this.#site = site;
     return site;
   }
@@ -211,6 +236,7 @@ export class SiteHost {
     this.counters.add("usage", "rowsWritten", this.#rows.write(writes, apply));
     this.#callers.answer(step.replies);
     this.#waker.wakeAt(step.deadline, now, this.#callers.size > 0);
+    this.recovery.shipper.stepped();
     for (const note of step.notes) this.journal.record(note, now);
     for (const envelope of step.messages) this.peers.enqueue(envelope);
     for (const report of step.reports) this.#coordinator.enqueue(report);

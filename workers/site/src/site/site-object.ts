@@ -5,6 +5,7 @@ import {
   askNamespace,
   EXPIRY_PARAMETER,
   noSuchNamespace,
+  type RecoveryCall,
   type Registration,
   type SiteRequests,
 } from "../objects.ts";
@@ -55,7 +56,7 @@ export class SiteObject implements DurableObject {
     const identity = this.#records.get<Identity>("identity");
     if (!identity) return;
     void state.blockConcurrencyWhile(async () => {
-      this.#start(identity, await state.storage.getAlarm());
+      await this.#start(identity, await state.storage.getAlarm()).recovery.shipper.check();
       this.#sockets.announceRestart();
     });
   }
@@ -63,7 +64,7 @@ export class SiteObject implements DurableObject {
   fetch(request: Request): Promise<Response> {
     const url = new URL(request.url);
     const kind = url.pathname.split("/", 2)[1] ?? "";
-    const usualDepth = kind === "register" ? ANNOUNCEMENT_DEPTH : GATEWAY_DEPTH;
+    const usualDepth = kind === "register" || kind === "recovery" ? ANNOUNCEMENT_DEPTH : GATEWAY_DEPTH;
     const depth = kind === "peer" ? Number(url.searchParams.get(DEPTH_PARAMETER)) : usualDepth;
     return this.#hops.during(depth, () => answerWith(() => this.#serve(request, url)));
   }
@@ -98,6 +99,8 @@ export class SiteObject implements DurableObject {
     }
     const host = this.#host ?? (await this.#join(namespace, name));
     if (kind === "peer") return this.#receive(host, input);
+    // Even if it is deleted, so that a job that has begun can finish.
+    if (kind === "recovery") return this.#recover(host, input);
     if (host.isDeleted) throw noSuchNamespace(namespace);
     if (kind !== "socket") return Response.json(await HANDLERS[kind as keyof Handlers](host, input));
     host.counters.add("usage", "requests");
@@ -107,6 +110,11 @@ export class SiteObject implements DurableObject {
   #receive(host: SiteHost, batch: Batch): Response {
     host.counters.add("usage", "requests");
     return refuseOtherVersion(batch.version) ?? new Response(host.peers.receive(batch));
+  }
+
+  async #recover(host: SiteHost, { version, request, input }: RecoveryCall): Promise<Response> {
+    host.counters.add("usage", "requests");
+    return refuseOtherVersion(version) ?? Response.json(await host.recovery.serve[request](input as never));
   }
 
   #join(namespace: string, name: SiteName): Promise<SiteHost> {
@@ -128,7 +136,10 @@ export class SiteObject implements DurableObject {
     }
     const identity: Identity = { name, ...registration, openedAt: 0 };
     this.#records.put("identity", identity);
-    return this.#start(identity, null);
+    const host = this.#start(identity, null);
+    // Every site had an identity before the first dump.
+    if (registration.archived) host.recovery.shipper.lose("its storage is empty");
+    return host;
   }
 
   #start(identity: Identity, alarmAt: number | null): SiteHost {

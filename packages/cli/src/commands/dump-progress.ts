@@ -1,0 +1,73 @@
+/** What `dump` and `restore` share: both start a job in the cluster, and watch it. */
+import { setTimeout as sleep } from "node:timers/promises";
+import { UnknotError } from "@unknot/client/admin";
+import type { Job } from "@unknot/protocol";
+import { printable } from "../terminal.ts";
+
+const POLL_MS = 100;
+/** Where progress cannot overwrite itself, as in a log. */
+const LINE_EVERY_MS = 2_000;
+const OUTAGE_MS = 60_000;
+
+/** Watches a job to its end, through any short outage, and shows its progress on stderr. */
+export async function follow<Watched extends Job>(
+  started: Watched,
+  latest: () => Promise<Watched>,
+  describe: ((job: Watched) => string) | undefined,
+): Promise<Watched> {
+  const { stderr } = process;
+  let job = started;
+  let heardAt = Date.now();
+  let shown = { line: "", at: 0 };
+  while (job.state === "running") {
+    const line = describe && printable([describe(job), job.problem].filter(Boolean).join(": "));
+    if (line && line !== shown.line && (stderr.isTTY || Date.now() - shown.at > LINE_EVERY_MS)) {
+      stderr.write(stderr.isTTY ? `\r\x1b[K${line.slice(0, (stderr.columns || 80) - 1)}` : `${line}\n`);
+      shown = { line, at: Date.now() };
+    }
+    await sleep(POLL_MS);
+    try {
+      job = await latest();
+      heardAt = Date.now();
+    } catch (error) {
+      if (!hasCode(error, "unavailable")) throw error;
+      if (Date.now() - heardAt < OUTAGE_MS) continue;
+      throw new UnknotError("unavailable", `${error.message} The job goes on as soon as the cluster does.`);
+    }
+    if (job.id !== started.id) {
+      throw new UnknotError(
+        "not_found",
+        "The job is over, and another has taken its place; see `unknot dump --list`.",
+      );
+    }
+  }
+  if (stderr.isTTY && shown.line) stderr.write("\r\x1b[K");
+  return job;
+}
+
+export function hasCode(error: unknown, code: UnknotError["code"]): error is UnknotError {
+  return error instanceof UnknotError && error.code === code;
+}
+
+/** For a flag that may be given several times, or with commas. */
+export function siteList(text: string, earlier: readonly string[] = []): string[] {
+  return [...new Set([...earlier, ...text.split(",")])];
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function size(bytes: number): string {
+  const units = ["B", "kB", "MB", "GB"];
+  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), units.length - 1);
+  return `${Number((bytes / 1_000 ** power).toPrecision(3))} ${units[power]}`;
+}
+
+export function moment(at: number): string {
+  return new Date(at).toISOString();
+}
+
+export function total<Item>(items: readonly Item[], countOf: (item: Item) => number): number {
+  return items.reduce((sum, item) => sum + countOf(item), 0);
+}

@@ -1,0 +1,55 @@
+/** Runs inside workerd: what can befall an object's storage, and the bucket. */
+import type { FaultPlan, StorageFate } from "./plan.ts";
+
+interface Table {
+  readonly name: string;
+  readonly sql: string;
+  readonly rows: SqlStorageValue[][];
+}
+
+const copies = new Map<string, Table[]>();
+
+export async function meddle({ id, storage }: DurableObjectState, fate: StorageFate): Promise<void> {
+  const { sql } = storage;
+  if (fate === "save") {
+    const query = "SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name NOT GLOB '_*'";
+    const tables = sql.exec<{ name: string; sql: string }>(query).toArray();
+    const rowsOf = (name: string): Table["rows"] => [...sql.exec(`SELECT * FROM ${name}`).raw()];
+    copies.set(
+      String(id),
+      tables.map((table) => ({ ...table, rows: rowsOf(table.name) })),
+    );
+  } else {
+    await storage.deleteAlarm();
+    await storage.deleteAll();
+  }
+  for (const table of fate === "setBack" ? (copies.get(String(id)) ?? []) : []) {
+    sql.exec(table.sql);
+    for (const row of table.rows)
+      sql.exec(`INSERT INTO ${table.name} VALUES (${row.map(() => "?")})`, ...row);
+  }
+  await storage.sync();
+}
+
+export function faultyBucket(bucket: R2Bucket, planOf: (namespace: string) => FaultPlan): object {
+  const failIf = (fault: "putsFail" | "putsUnheard", key: string): void => {
+    const [namespace = ""] = key.split("/", 1);
+    if (planOf(namespace)[fault]?.some((prefix) => key.startsWith(`${namespace}/${prefix}`))) {
+      throw new Error("The bucket is not answering.");
+    }
+  };
+  return {
+    async put(key: string, value: Uint8Array, options?: R2PutOptions) {
+      failIf("putsFail", key);
+      const object = await bucket.put(key, value, options);
+      failIf("putsUnheard", key);
+      return object;
+    },
+    async get(key: string) {
+      failIf("putsUnheard", key);
+      return bucket.get(key);
+    },
+    list: (options: R2ListOptions) => bucket.list(options),
+    delete: (keys: string[]) => bucket.delete(keys),
+  };
+}

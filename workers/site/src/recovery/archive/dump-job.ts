@@ -1,0 +1,163 @@
+import type { SiteName } from "@unknot/core";
+import type { DumpJob, DumpProgress } from "@unknot/protocol";
+import { visitAll } from "../concurrency.ts";
+import type { SiteReport } from "../requests.ts";
+import type { Archive, Reports } from "./archive.ts";
+import { MOMENT_MS, type Mutable, newJob, StoredJob } from "./jobs.ts";
+
+/** How long commits between sites are held back, at most, for those under way to be decided. */
+const DRAIN_MS = 1_500;
+const DRAIN_POLL_MS = 10;
+/** A dump that gets no further for this long gives up, so that other sites can be dumped. */
+const PATIENCE_MS = 60_000;
+
+type Progress = Mutable<DumpProgress>;
+
+interface State {
+  readonly view: Mutable<DumpJob> & { readonly sites: Progress[] };
+  isCut: boolean;
+  progressAt: number;
+  readonly failures: string[];
+}
+
+/** Cuts some sites at one moment, and then has each write out its values as they were at that moment. */
+export class Dumping extends StoredJob<State> {
+  static latest(archive: Archive): Dumping | undefined {
+    const state = archive.records.get<State>("dump");
+    return state && new Dumping(archive, "dump", state);
+  }
+
+  /** Any site with no dump yet is dumped too, since no reload set could include it. */
+  static start(archive: Archive, wanted: readonly SiteName[], cause: DumpJob["cause"]): Dumping {
+    const dumped = archive.dumpedEpochs();
+    const sites = archive.sites
+      .filter((site) => wanted.includes(site) || !dumped.has(site))
+      .map((site): Progress => ({ site, state: "running", keys: 0, bytes: 0 }));
+    const view = { ...newJob(archive), cause, sites };
+    const job = new Dumping(archive, "dump", { view, isCut: false, progressAt: Date.now(), failures: [] });
+    archive.catalog.closeToAdoption();
+    job.save();
+    return job;
+  }
+
+  override async turn(): Promise<number | undefined> {
+    const { progressAt } = this.state;
+    const delayMs = await super.turn();
+    const isStuck = this.state.progressAt === progressAt && Date.now() > progressAt + PATIENCE_MS;
+    // Only after a turn that has just failed, so that a long outage of this object alone is not fatal.
+    if (this.isRunning && isStuck && this.view.problem) {
+      await this.abandon(`The dump gave up: ${this.view.problem.replace("; trying again", "")}`);
+    }
+    return delayMs;
+  }
+
+  async abandon(why: string): Promise<void> {
+    const begun = this.#running().flatMap(({ site, epoch }) => (epoch === undefined ? [] : { site, epoch }));
+    await visitAll(begun, ({ site, epoch }) => this.archive.ask(site, "dropDump", { epoch })).catch(() => {});
+    for (const progress of this.#running()) this.#fail(progress);
+    this.end(why);
+  }
+
+  protected async advance(): Promise<number> {
+    if (!this.state.isCut) await this.#cut();
+    else await visitAll(this.#running(), (progress) => this.#scan(progress));
+    if (this.#running().length === 0) this.end(this.state.failures.join(" ") || undefined);
+    return this.isRunning && this.view.problem ? MOMENT_MS : 0;
+  }
+
+  async #cut(): Promise<void> {
+    const { archive } = this;
+    const reports = await this.#leaveOutThoseNotOpen();
+    const sites = this.#running().map(({ site }) => site);
+    if (sites.length === 0) return;
+    const isTogether = sites.length > 1 || !archive.isMarked;
+    try {
+      if (isTogether) await this.#drain(sites);
+      for (const progress of this.#running()) {
+        const { site, epoch } = progress;
+        // Left by an earlier turn, in which some sites were cut and others not.
+        if (epoch !== undefined) archive.catalog.discard({ site, epoch });
+        progress.epoch = archive.catalog.nextEpoch({ site, epoch: reports.get(site)?.epoch ?? 0 });
+      }
+      this.save();
+      await visitAll(this.#running(), ({ site, epoch = 0 }) => archive.ask(site, "cut", { epoch }));
+      this.state.isCut = true;
+      this.state.progressAt = Date.now();
+    } finally {
+      // A pause also ends by itself.
+      if (isTogether)
+        await visitAll(archive.sites, (site) => archive.ask(site, "resume", null)).catch(() => {});
+    }
+  }
+
+  async #leaveOutThoseNotOpen(): Promise<Reports> {
+    const { archive } = this;
+    const sites = this.#running().map(({ site }) => site);
+    const reports = await archive.canvass(sites, (site) => archive.ask(site, "status", null));
+    const states = archive.statesOf(reports);
+    const unfit = this.#running().filter(({ site }) => states.get(site) !== "open");
+    for (const { site } of unfit) {
+      const mend = states.get(site) === "unreachable" ? "dump it later" : "restore it";
+      this.state.failures.push(`The site "${site}" is ${states.get(site)}; ${mend}.`);
+    }
+    // The first dump must have them all, and the policy's is of no use without them all.
+    const isAllOrNone = !archive.isMarked || this.view.cause === "policy";
+    for (const progress of isAllOrNone && unfit.length > 0 ? this.#running() : unfit) this.#fail(progress);
+    return reports;
+  }
+
+  /**
+   * Before the first cut every home must keep a log, and no commit that is not in it may be under way.
+   * Later, a home that fails to drain can at worst make these dumps useless.
+   */
+  async #drain(sites: readonly SiteName[]): Promise<void> {
+    const { archive } = this;
+    const isFirst = !archive.isMarked;
+    if (isFirst && !(await archive.catchUp())) throw new Error("the archive is still reading the log");
+    const poll = (
+      homes: readonly SiteName[],
+      ask: (site: SiteName) => Promise<SiteReport>,
+    ): Promise<Reports> => (isFirst ? archive.gather(homes, ask) : archive.canvass(homes, ask));
+    const busyOf = (reports: Reports): SiteName[] =>
+      [...reports].filter(([, { drained }]) => !drained).map(([site]) => site);
+
+    const pause = (site: SiteName): Promise<SiteReport> =>
+      archive.ask(site, "pause", { sites, shipped: archive.log.head(site) });
+    let busy = busyOf(await poll(archive.sites, pause));
+    for (const giveUpAt = Date.now() + DRAIN_MS; busy.length > 0 && Date.now() < giveUpAt; ) {
+      await scheduler.wait(DRAIN_POLL_MS);
+      busy = busyOf(await poll(busy, (site) => archive.ask(site, "status", null)));
+    }
+    if (isFirst && busy.length > 0) throw new Error(`the site "${busy[0]}" has a commit that is undecided`);
+    await archive.mark();
+  }
+
+  async #scan(progress: Progress): Promise<void> {
+    const { site, epoch = 0 } = progress;
+    const result = await this.archive.ask(site, "scan", { epoch });
+    if (result.state === "waiting") {
+      this.view.problem = `the site "${site}" waits to hear the outcome of a commit.`;
+      return;
+    }
+    this.state.progressAt = Date.now();
+    if (result.state === "gone") {
+      this.state.failures.push(`The site "${site}" was lost during its dump; restore it.`);
+      this.#fail(progress);
+    } else if (result.state === "done") {
+      this.archive.catalog.add(result.dump);
+      Object.assign(progress, { state: "done", keys: result.dump.keys, bytes: result.dump.bytes });
+    } else Object.assign(progress, { keys: result.keys, bytes: result.bytes });
+    this.save();
+  }
+
+  #fail(progress: Progress): void {
+    const { site, epoch } = progress;
+    progress.state = "failed";
+    if (epoch !== undefined) this.archive.catalog.discard({ site, epoch });
+  }
+
+  #running(): Progress[] {
+    const sites: Progress[] = this.view.sites;
+    return sites.filter(({ state }) => state === "running");
+  }
+}
