@@ -30,6 +30,8 @@ export interface ClaimMessage {
   readonly version: Stamp;
   readonly held: Hold | null;
   readonly want?: Want;
+  /** The `lostAt` that the home last heard from the key's site. */
+  readonly lostAt?: Stamp;
 }
 
 /** Key's site to home: what became of a claim. `stale` asks for it again under a fresh version. */
@@ -40,6 +42,11 @@ export interface StateMessage {
   readonly version: Stamp;
   readonly status: "settled" | "waiting" | "refused" | "stale";
   readonly hold: Hold | null;
+  /**
+   * With `stale`, from a site that once lost its storage, and its marks with it. It takes a request only
+   * if it repeats this stamp, as no copy from before the loss can.
+   */
+  readonly lostAt?: Stamp;
 }
 
 /** Key's site to a holder's home: someone steals the key. Only the home can end the holder. */

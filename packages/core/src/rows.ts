@@ -42,6 +42,7 @@ export interface Wait extends Want {
 /**
  * At a key's site: the highest version among the claims of `home` that left no entry. Without it, a late
  * copy of a request would take a lock that its home has long forgotten, and nobody would ever free it.
+ * The mark of the site itself, if it has one, is the stamp at which it lost its storage.
  */
 export interface MarkRow {
   readonly type: "mark";

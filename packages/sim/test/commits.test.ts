@@ -126,6 +126,18 @@ describe("with an archive", () => {
     expect(call("t", "commit").reason).toBe("restored");
   });
 
+  test("a late copy of a request takes no lock at a wiped site, which has lost its marks", () => {
+    const { cluster, call, pass } = logging();
+    cluster.network = ({ body }) => (body.want ? [1, 1_000] : [1]);
+    call("t", "acquire", { key: "b/x", begin: {} });
+    call("t", "end");
+    cluster.network = () => [1];
+    cluster.node("b").wipe();
+    pass(2_000);
+    expect(cluster.node("b").site.lock("b/x")).toBeUndefined();
+    expect(call("next", "acquire", { key: "b/x", begin: {} }).status).toBe("granted");
+  });
+
   test("a transaction that a late begin starts anew at a wiped home cannot commit half of the writes", () => {
     const { cluster, call, order, stored } = logging();
     const first = { key: "a/x", value: 1, seq: 1, begin: {} };

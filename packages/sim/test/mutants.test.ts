@@ -51,7 +51,7 @@ const MUTANTS = [
   {
     fault: "takes a late claim for a new one",
     file: "table/lock-table.ts",
-    replace: ["version <= (this.#marks.get(homeOf(transaction)) ?? 0)", "false"],
+    replace: ["version <= (this.#marks.get(home) ?? 0)", "false"],
     suite: "labels",
     rule: /rest|progress/,
   },

@@ -148,6 +148,7 @@ export class Data implements DataHooks {
       case "lost": {
         if (state === "lost") break;
         const lostAt = this.#runtime.stamp(LEAP_AFTER_LOSS_MS);
+        this.#table.markLost(lostAt);
         this.#change({ state: "lost", logs: true, lostAt, validSince: lostAt });
         break;
       }

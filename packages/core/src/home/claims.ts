@@ -1,7 +1,7 @@
 import type { Answer } from "../calls.ts";
 import { PATIENCE_MS } from "../limits.ts";
 import type { Want } from "../messages.ts";
-import type { Hold, SiteName } from "../model.ts";
+import type { Hold, SiteName, Stamp } from "../model.ts";
 import { type ClaimRow, rowId } from "../rows.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { CallId } from "../step.ts";
@@ -15,6 +15,7 @@ import type { Claim, Receipt, Transaction } from "./transaction.ts";
 export class Claims {
   readonly siteOf: (key: string) => SiteName;
   readonly #runtime: Runtime;
+  readonly #lostAt = new Map<SiteName, Stamp | undefined>();
   #receiptCount = 0;
 
   constructor(runtime: Runtime, siteOf: (key: string) => SiteName) {
@@ -58,6 +59,12 @@ export class Claims {
     // That it has ended says all there is to say of a transaction's claims.
     if (!transaction.row.ended) this.#store(claim);
     this.#send(transaction, claim);
+  }
+
+  /** The key's site took the claim for a late copy. */
+  reissue(transaction: Transaction, { site, row }: Claim, lostAt: Stamp | undefined): void {
+    this.#lostAt.set(site, lostAt);
+    this.declare(transaction, row.key, row.held);
   }
 
   settle(transaction: Transaction, claim: Claim): void {
@@ -111,17 +118,19 @@ export class Claims {
     const { handle, name, startedAt } = transaction.row;
     const { key, version, held } = claim.row;
     const want = wantOf(transaction, key);
-    const send = (): void =>
-      this.#runtime.send(claim.site, {
-        kind: "claim",
-        transaction: handle,
-        name,
-        startedAt,
-        key,
-        version,
-        held,
-        want,
-      });
+    const lostAt = this.#lostAt.get(claim.site);
+    const message = {
+      kind: "claim",
+      transaction: handle,
+      name,
+      startedAt,
+      key,
+      version,
+      held,
+      want,
+      lostAt,
+    } as const;
+    const send = (): void => this.#runtime.send(claim.site, message);
     send();
     if (claim.site === this.#runtime.site) return;
     // A waiting claim is repeated too: that is how a lost grant is asked for again.

@@ -99,11 +99,11 @@ export class Requests {
     this.#claims.declare(transaction, key, before);
   }
 
-  hear(transaction: Transaction, { key, version, status, hold }: StateMessage): void {
+  hear(transaction: Transaction, { key, version, status, hold, lostAt }: StateMessage): void {
     const claim = transaction.claims.get(key);
     if (claim?.row.version !== version || claim.row.settled) return;
     if (status === "stale") {
-      this.#claims.declare(transaction, key, claim.row.held);
+      this.#claims.reissue(transaction, claim, lostAt);
       return;
     }
     const request = transaction.pendingRequest;

@@ -54,8 +54,18 @@ export class LockTable {
     } else if (!claim.want) {
       this.#raiseMark(homeOf(transaction), version);
       this.#answer(claim, "settled", null);
-    } else if (version <= (this.#marks.get(homeOf(transaction)) ?? 0)) {
-      this.#answer(claim, "stale", null);
+    } else if (this.#isStale(claim)) {
+      const lostAt = this.#marks.get(this.#runtime.site);
+      const state = {
+        kind: "state",
+        transaction,
+        key,
+        version,
+        status: "stale",
+        hold: null,
+        lostAt,
+      } as const;
+      this.#runtime.send(homeOf(transaction), state);
     } else {
       const { name, startedAt } = claim;
       const id = rowId("e", this.#runtime.stamp());
@@ -72,6 +82,10 @@ export class LockTable {
     if (waiter?.version !== version || !waiter.lock.fits(transaction, waiter.mode)) return false;
     this.#serve(waiter);
     return true;
+  }
+
+  markLost(lostAt: Stamp): void {
+    this.#setMark(this.#runtime.site, lostAt);
   }
 
   /** Speaks for a home whose storage was lost: it will never free what it claimed below `version`. */
@@ -171,8 +185,17 @@ export class LockTable {
     return obtain(this.#locks, key, () => new Lock(key));
   }
 
+  #isStale({ transaction, version, lostAt }: ClaimMessage): boolean {
+    const { site } = this.#runtime;
+    const home = homeOf(transaction);
+    return home !== site && (version <= (this.#marks.get(home) ?? 0) || lostAt !== this.#marks.get(site));
+  }
+
   #raiseMark(home: SiteName, version: Stamp): void {
-    if (home === this.#runtime.site || version <= (this.#marks.get(home) ?? 0)) return;
+    if (home !== this.#runtime.site && version > (this.#marks.get(home) ?? 0)) this.#setMark(home, version);
+  }
+
+  #setMark(home: SiteName, version: Stamp): void {
     this.#marks.set(home, version);
     this.#runtime.store({ type: "mark", id: `m${home}`, home, version });
   }
