@@ -105,6 +105,8 @@ test("namespace creates, shows, changes, lists and deletes", async () => {
     detector: { kind: "priority-labels" },
   });
   expect((await run("create", "shop")).stderr).toContain("exists");
+  const placed = await json(namespaceCommand, "create", "default", "--sites", "eu:weur");
+  expect(placed.sites).toEqual([{ name: "eu", locationHint: "weur" }]);
   await run(
     "set",
     "shop",

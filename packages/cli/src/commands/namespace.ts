@@ -102,6 +102,11 @@ async function showNamespace(namespace: string, options: Options): Promise<void>
 
 async function createNamespace(namespace: string, options: Options): Promise<void> {
   const admin = adminOf({ ...options, namespace });
+  // Merely asking about `default` would create it, with the very sites that the caller wants to replace.
+  if (namespace === "default" && options.sites) {
+    await admin.putSettings({ sites: options.sites });
+    return (setsDetector(options) ? setNamespace : showNamespace)(namespace, options);
+  }
   // The route would change the detector of one that exists, which nobody who types `create` expects.
   const exists = await admin.settings().then(
     () => true,
@@ -113,8 +118,12 @@ async function createNamespace(namespace: string, options: Options): Promise<voi
   printSettings(await admin.putSettings({ sites: options.sites, detector }), options);
 }
 
+function setsDetector({ detector, victim, tree, reporting }: Options): boolean {
+  return Boolean(detector || victim || tree || reporting);
+}
+
 async function setNamespace(namespace: string, options: Options): Promise<void> {
-  if (!(options.detector || options.victim || options.tree || options.reporting)) {
+  if (!setsDetector(options)) {
     throw new Error("There is nothing to set; give --detector, --victim, --tree or --reporting.");
   }
   const admin = adminOf({ ...options, namespace });
