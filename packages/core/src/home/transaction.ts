@@ -49,7 +49,9 @@ export class Transaction {
   waiting: Waiting | undefined;
   receipts: Receipt[] | undefined;
   readonly #runtime: Runtime;
-  readonly #holdsBySite = new Map<SiteName, number>();
+  /** Made on demand: most transactions stay at home, and an empty map would be a fifth of their memory. */
+  #locksElsewhere: Map<SiteName, number> | undefined;
+  #locksHere = 0;
   #locks = 0;
 
   constructor(runtime: Runtime, row: TransactionRow, expire: (transaction: Transaction) => void) {
@@ -63,7 +65,8 @@ export class Transaction {
   }
 
   get holdsAt(): SiteName[] {
-    return [...this.#holdsBySite.keys()];
+    const elsewhere = [...(this.#locksElsewhere?.keys() ?? [])];
+    return this.#locksHere > 0 ? [this.#runtime.site, ...elsewhere] : elsewhere;
   }
 
   get pendingRequest(): PendingRequest | undefined {
@@ -89,7 +92,12 @@ export class Transaction {
     const change = Number(held !== null) - Number(claim.row.held !== null);
     claim.row.held = held;
     this.#locks += change;
-    addTo(this.#holdsBySite, claim.site, change);
+    if (claim.site === this.#runtime.site) {
+      this.#locksHere += change;
+    } else {
+      this.#locksElsewhere ??= new Map();
+      addTo(this.#locksElsewhere, claim.site, change);
+    }
   }
 
   /** Also stores the row, with whatever else changes in it during this step. */
