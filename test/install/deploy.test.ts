@@ -58,7 +58,7 @@ describe.concurrent("unknot deploy", () => {
     expect(coordinator.secrets).toBeUndefined();
     expect(site).toMatchObject({ secrets: { UNKNOT_TOKEN: SECRET }, secretsMode: 0o600 });
     expect(site.inherited).toBeUndefined();
-    expect(JSON.stringify([site.words, site.config])).not.toMatch(/long enough|UNKNOT_OPEN|ARCHIVE/);
+    expect(JSON.stringify([site.words, site.config])).not.toMatch(/long enough|UNKNOT_OPEN|r2_buckets/);
     expect(run.leftovers()).toEqual([]);
   });
 
