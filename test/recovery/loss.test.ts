@@ -178,21 +178,18 @@ test.concurrent("a wiped site serves locks but no values, and its tokens still r
   await stage.expectValues({ "eu/x": 1 });
 });
 
-test.concurrent.for([1, 3])(
-  "a site that is set back by %i segments finds out before it serves",
-  async (count) => {
-    const stage = await Stage.on(cluster);
-    await stage.write({ "eu/x": 0 });
-    await stage.dump();
-    await stage.crash("eu", "save");
-    for (let value = 1; value <= count; value++) await stage.write({ "eu/x": value }, { archived: true });
-    await stage.crash("eu", "setBack");
-    await until("it knows", async () => (await stage.probe("eu/x")) === 503);
-    await stage.restore({ sites: ["eu"] });
-    await stage.write({ "eu/y": 1 }, { archived: true });
-    await stage.expectValues({ "eu/x": count, "eu/y": 1 });
-  },
-);
+test.concurrent.for([1, 3])("a site that is set back by %i segments finds out by itself", async (count) => {
+  const stage = await Stage.on(cluster);
+  await stage.write({ "eu/x": 0 });
+  await stage.dump();
+  await stage.crash("eu", "save");
+  for (let value = 1; value <= count; value++) await stage.write({ "eu/x": value }, { archived: true });
+  await stage.crash("eu", "setBack");
+  await until("it knows", async () => (await stage.probe("eu/x")) === 503);
+  await stage.restore({ sites: ["eu"] });
+  await stage.write({ "eu/y": 1 }, { archived: true });
+  await stage.expectValues({ "eu/x": count, "eu/y": 1 });
+});
 
 test.concurrent("the bucket alone is enough, when the archive object and every site are gone", async () => {
   const stage = await Stage.on(cluster);
@@ -207,6 +204,7 @@ test.concurrent("the bucket alone is enough, when the archive object and every s
   await cluster.faults.crashArchive(stage.name, "wipe");
   for (const site of SITES) await stage.wipe(site);
   expect(await stage.dumps()).toEqual(dumps);
+  expect((await stage.admin.archive()).policy.keepDumps).toBe(1);
   await stage.restore({ sites: SITES });
   await stage.expectValues({ "eu/x": 3, "us/x": 3, "eu/y": 4, "us/y": 4, "eu/bad": undefined });
 });

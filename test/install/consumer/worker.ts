@@ -4,7 +4,7 @@ import coordinator from "unknot/coordinator";
 import site, { type Env } from "unknot/site";
 
 export { CoordinatorObject } from "unknot/coordinator";
-export { DirectoryObject, NamespaceObject, SiteObject } from "unknot/site";
+export { ArchiveObject, DirectoryObject, NamespaceObject, SiteObject } from "unknot/site";
 
 coordinator satisfies ExportedHandler<{ COORDINATORS: DurableObjectNamespace }>;
 

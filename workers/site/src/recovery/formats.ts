@@ -1,7 +1,7 @@
 /** What the archive's files hold, and their names. docs/recovery.md promises all of it. */
 import type { CommitRecord, Epoch, SiteName } from "@unknot/core";
 import type { SiteEpoch, Span } from "@unknot/core/recovery";
-import type { Dump } from "@unknot/protocol";
+import type { ArchivePolicy, Dump } from "@unknot/protocol";
 
 export const FORMAT_VERSION = 1;
 
@@ -36,6 +36,8 @@ export interface Ledger {
   readonly floor: readonly SiteEpoch[];
   /** For each home, the segments up to this number have been discarded. */
   readonly discarded: readonly SegmentName[];
+  /** Here, so that an archive object that starts afresh does not discard by the defaults. */
+  readonly policy?: ArchivePolicy;
 }
 
 export interface SegmentName {

@@ -81,11 +81,12 @@ export class ArchiveObject implements DurableObject {
       return null;
     },
     view: () => this.#exclusively(() => this.#view()),
-    putPolicy: (change) => {
-      this.#upkeep.changePolicy(change);
-      this.#wake();
-      return this.#upkeep.policy;
-    },
+    putPolicy: (change) =>
+      this.#exclusively(() => {
+        this.#upkeep.changePolicy(change);
+        this.#wake();
+        return this.#upkeep.policy;
+      }),
     startDump: ({ sites }) =>
       this.#exclusively(() => {
         refuseIfRunning(this.#runningJob());
@@ -178,7 +179,7 @@ export class ArchiveObject implements DurableObject {
   }
 
   #open(layout: Layout): void {
-    const archive = new Archive(this.#env, this.#storage.sql, layout);
+    const archive = new Archive(this.#env, this.#storage, layout);
     this.#parts = { archive, upkeep: new Upkeep(archive) };
   }
 

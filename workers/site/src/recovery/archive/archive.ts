@@ -22,10 +22,17 @@ export class Archive {
   readonly catalog: Catalog;
   readonly log: LogIndex;
   readonly #env: Env;
+  readonly #storage: DurableObjectStorage;
   readonly #settings: Map<SiteName, SiteSettings>;
 
-  constructor(env: Env, sql: SqlStorage, { namespace, sites }: Pick<Settings, "namespace" | "sites">) {
+  constructor(
+    env: Env,
+    storage: DurableObjectStorage,
+    { namespace, sites }: Pick<Settings, "namespace" | "sites">,
+  ) {
+    const { sql } = storage;
     this.#env = env;
+    this.#storage = storage;
     this.#settings = new Map(sites.map((site) => [site.name, site]));
     this.namespace = namespace;
     this.sites = [...this.#settings.keys()];
@@ -33,6 +40,11 @@ export class Archive {
     this.files = new Files(env, namespace);
     this.catalog = new Catalog(sql, this.records, this.files);
     this.log = new LogIndex(sql, this.files, this.catalog, this.sites);
+  }
+
+  /** A throw does not take back the writes before it, unless they are in here. */
+  atomically(change: () => void): void {
+    this.#storage.transactionSync(change);
   }
 
   history(): History {

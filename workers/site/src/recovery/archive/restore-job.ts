@@ -189,15 +189,17 @@ export class Restoring extends StoredJob<State> {
     if (this.#membersThatAre("gone").length > 0) return this.#startOver();
     if (this.#membersThatAre("loading").length > 0) return 0;
 
-    // The point of no return: all of this is one commit.
-    view.phase = "switching";
+    // The point of no return. Nothing is awaited, so the ledger and the phase change in one commit.
     if (state.goal.rewind) {
       const except = archive.catalog.ledger.undone;
       const spans = state.members.map(({ site, epoch, opensIn }): Span => ({ site, epoch, until: opensIn }));
+      archive.atomically(() => {
+        archive.catalog.amend({ undone: [...except, ...spans] });
+        archive.catalog.discardUndone();
+      });
       state.undone = { spans, except };
-      archive.catalog.amend({ undone: [...except, ...spans] });
-      archive.catalog.discardUndone();
     }
+    view.phase = "switching";
     this.save();
     return 0;
   }

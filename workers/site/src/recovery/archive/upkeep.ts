@@ -18,11 +18,11 @@ export class Upkeep {
   }
 
   get policy(): ArchivePolicy {
-    return { ...DEFAULT_POLICY, ...this.#archive.records.get<Partial<ArchivePolicy>>("policy") };
+    return this.#archive.catalog.ledger.policy ?? DEFAULT_POLICY;
   }
 
   changePolicy(change: Partial<ArchivePolicy>): void {
-    this.#archive.records.put("policy", { ...this.policy, ...change });
+    this.#archive.catalog.amend({ policy: { ...this.policy, ...change } });
   }
 
   /** Must be told of every site after a dump: what is discarded rests on the whole log up to then. */

@@ -10,6 +10,8 @@ import type { RecoveryContext } from "./context.ts";
 const GATHER_MS = 1_000;
 /** How long a site that wakes keeps its locks waiting for the bucket. */
 const CHECK_MS = 2_000;
+/** A put that is given up may yet get through, which comes to the same as an answer that is lost. */
+const BUCKET_MS = 20_000;
 
 /** The number of the last segment in the bucket, or null once the site is lost. */
 type Shipped = number | null;
@@ -90,11 +92,11 @@ export class Shipper {
     this.#isResting = false;
     this.#isAlarmSet = false;
     this.stepped();
-    await this.#reporting(() => this.flush());
-    if (!this.#hasNews) return;
-    this.#hasNews = false;
+    // Before anything is awaited: the archive object's own calls would count on from a longer chain.
     const { env, namespace, name } = this.#context;
-    await askArchive(env, namespace, "shipped", name).catch(() => undefined);
+    if (this.#hasNews) void askArchive(env, namespace, "shipped", name).catch(() => undefined);
+    this.#hasNews = false;
+    await this.#reporting(() => this.flush());
   }
 
   /** Finds out whether the log has gone on without this site. Failing that, the first put does. */
@@ -116,7 +118,7 @@ export class Shipper {
   }
 
   #ship(): Promise<void> {
-    this.#inFlight ??= (this.#isChecked ? this.#put() : this.#compare())
+    this.#inFlight ??= within(BUCKET_MS, this.#isChecked ? this.#put() : this.#compare(), giveUp)
       .catch((error) => {
         this.#isResting = true;
         this.#alarmSoon();
@@ -188,6 +190,10 @@ export class Shipper {
       logFailure("log_not_shipped", String(error), { namespace, site: name });
     }
   }
+}
+
+function giveUp(): never {
+  throw new Error(`the bucket has not answered in ${BUCKET_MS} ms`);
 }
 
 /** As many as make one segment. */
