@@ -8,6 +8,7 @@ import { lock } from "./lock.ts";
 import { messages } from "./messages.ts";
 import { overhead } from "./overhead.ts";
 import { primarySite } from "./primary-site.ts";
+import { recovery } from "./recovery.ts";
 import { scale } from "./scale.ts";
 import { sweeps } from "./sweeps.ts";
 import { wideArea } from "./wide-area.ts";
@@ -25,5 +26,6 @@ export const SUITES: readonly Suite[] = [
   sweeps,
   primarySite,
   wideArea,
+  recovery,
   counts,
 ];
