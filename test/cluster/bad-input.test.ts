@@ -174,7 +174,7 @@ describe("seeded fuzzing", () => {
 
   async function endAll(namespace, ids) {
     for (const id of ids) bodyOf(await namespace.send("DELETE", `/transactions/${id}`));
-    await atRest(namespace);
+    await atRest(namespace, { isDumped: (await namespace.send("GET", "/dump")).status === 200 });
     expect(cluster.logs.filter((line) => line.includes("_failed"))).toEqual([]);
   }
 

@@ -15,6 +15,7 @@ function startTransfers(stage, tellers) {
   const attempt = async (transfer) => {
     const { from, to, amount, receipt, home, archived } = transfer;
     const transaction = await stage.namespace.begin({ home });
+    transfer.handle = transaction.info.handle;
     const call = async (op, body) => bodyOf(await transaction.post(op, { timeoutMs: 100, ...body }));
     try {
       for (const key of [from, to].sort()) {
@@ -63,6 +64,22 @@ function startTransfers(stage, tellers) {
   };
 }
 
+/** `mustStand` says whether a transfer must have taken place, or nothing if it may have. */
+async function expectModel(stage, transfers, mustStand) {
+  const receipts = await stage.read(transfers.map(({ receipt }) => receipt));
+  const model = Object.fromEntries(ACCOUNTS.map((key) => [key, 0]));
+  for (const transfer of transfers) {
+    const { from, to, amount, receipt } = transfer;
+    const stands = receipts[receipt] === true;
+    expect(stands, JSON.stringify(transfer)).toBe(mustStand(transfer) ?? stands);
+    if (!stands) continue;
+    model[from] -= amount;
+    model[to] += amount;
+  }
+  await stage.expectValues(model);
+  await until("no lock is left", async () => (await stage.namespace.locks()).length === 0);
+}
+
 test("a site that is wiped under load comes back equal to a model that never failed", async () => {
   const stage = await Stage.on(cluster);
   await stage.write(Object.fromEntries(ACCOUNTS.map((key) => [key, 0])));
@@ -82,19 +99,34 @@ test("a site that is wiped under load comes back equal to a model that never fai
     await load.stop();
   }
 
-  const receipts = await stage.read(load.transfers.map(({ receipt }) => receipt));
-  const model = Object.fromEntries(ACCOUNTS.map((key) => [key, 0]));
-  for (const transfer of load.transfers) {
-    const { from, to, amount, receipt, outcome, archived } = transfer;
-    const mayBeLost = !archived && wiped.has(transfer);
-    if (outcome === "aborted") expect(receipts[receipt], receipt).toBeUndefined();
-    if (outcome === "committed" && !mayBeLost) expect(receipts[receipt], receipt).toBe(true);
-    if (!receipts[receipt]) continue;
-    model[from] -= amount;
-    model[to] += amount;
+  await expectModel(stage, load.transfers, (transfer) => {
+    if (transfer.outcome === "aborted") return false;
+    const mayBeLost = !transfer.archived && wiped.has(transfer);
+    return transfer.outcome === "committed" && !mayBeLost ? true : undefined;
+  });
+});
+
+test("a rewind under load undoes exactly the commits that it lists", async () => {
+  const stage = await Stage.on(cluster);
+  await stage.write(Object.fromEntries(ACCOUNTS.map((key) => [key, 0])));
+  // On a slow enough machine, a commit can straddle dumps that are taken under load.
+  await stage.dump();
+  const load = startTransfers(stage, 4);
+  try {
+    await load.more(8);
+    await stage.dump();
+    await load.more(8);
+    await stage.restore({ sites: ["us"], rewind: true });
+    await load.more(8);
+  } finally {
+    await load.stop();
   }
-  await stage.expectValues(model);
-  await until("no lock is left", async () => (await stage.namespace.locks()).length === 0);
+  const undone = new Set(await Array.fromAsync(stage.admin.undone(), ({ transaction }) => transaction));
+  expect(undone.size).toBeGreaterThan(0);
+  await expectModel(stage, load.transfers, ({ handle, outcome }) => {
+    if (undone.has(handle) || outcome === "aborted") return false;
+    return outcome === "committed" ? true : undefined;
+  });
 });
 
 test.concurrent.for([
@@ -217,5 +249,5 @@ test.concurrent("a commit that nobody waits for is archived too, and then the si
   await transaction.end();
   await stage.crash("eu");
   await until("it is in the bucket", async () => (await stage.files("log/eu/")).length === 1);
-  await atRest(stage.namespace);
+  await atRest(stage.namespace, { isDumped: true });
 });
