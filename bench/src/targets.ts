@@ -76,6 +76,7 @@ function targetsOf(results: Results): Target[] {
     return simple(`ten times the ${what}`, measured(worst, "×", "the time").atMost, 1.5, FLAT);
   };
   const floor = measured(ratio("lock-latency", "p50", UNKNOT, FLOOR), "×", "the floor");
+  const selective = figure(results, "selective-restore", { restore: "selective" }, "speed");
   const commits = measured(ratio("contended", "rate", ours, TIMEOUTS), "×", TIMEOUTS);
 
   return [
@@ -113,6 +114,11 @@ function targetsOf(results: Results): Target[] {
     {
       name: `memory for each held lock, ${LOCKS_EACH} to a transaction`,
       target: [measured(figure(results, "memory", { each: LOCKS_EACH }, "bytes"), "B").atMost(1_000)],
+      aim: [],
+    },
+    {
+      name: "selective restore, on 16 sites with local traffic",
+      target: [measured(selective, "×", "as fast as a full one").atLeast(4)],
       aim: [],
     },
   ];

@@ -208,7 +208,7 @@ test("a deployment with no secret refuses everything and says why", async () => 
     const response = await deployed.fetch(`http://localhost${path}`);
     expect([response.status, await response.text()]).toEqual([
       403,
-      expect.stringContaining("secret put UNKNOT_TOKEN"),
+      expect.stringContaining("set UNKNOT_TOKEN and run `unknot deploy`"),
     ]);
   }
 });

@@ -29,6 +29,9 @@ export class Clients implements AsyncDisposable {
     child.stderr.on("data", (text) => {
       this.errors += text;
     });
+    child.on("exit", (_code, signal) => {
+      if (signal && !this.killedAt[plan.name]) this.errors += `${plan.name} died of ${signal}\n`;
+    });
     this.#children.set(plan.name, { child, closed: once(child, "close") });
   }
 

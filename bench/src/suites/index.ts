@@ -11,6 +11,7 @@ import { primarySite } from "./primary-site.ts";
 import { recovery } from "./recovery.ts";
 import { scale } from "./scale.ts";
 import { sweeps } from "./sweeps.ts";
+import { transfers } from "./transfers.ts";
 import { wideArea } from "./wide-area.ts";
 
 /** In the order of the report. */
@@ -26,6 +27,7 @@ export const SUITES: readonly Suite[] = [
   sweeps,
   primarySite,
   wideArea,
+  transfers,
   recovery,
   counts,
 ];

@@ -6,7 +6,7 @@ import { inTurn } from "../measure/rounds.ts";
 import { range } from "../measure/statistics.ts";
 import { eventually } from "../measure/time.ts";
 import { findProgram, freePort, HOST, run, scratchFolder, startServer, versionOf } from "./server.ts";
-import type { Caller, Locks, Peer } from "./system.ts";
+import type { Bank, Caller, Locks, Peer, Teller } from "./system.ts";
 
 const DEADLOCK_DETECTED = "40P01";
 
@@ -17,6 +17,12 @@ const STATEMENTS = {
   releaseAll: "SELECT pg_advisory_unlock_all()",
   pid: "SELECT pg_backend_pid() AS pid",
   waits: "SELECT cardinality(pg_blocking_pids($1)) > 0 AS waits",
+  begin: "BEGIN",
+  read: "SELECT balance FROM accounts WHERE id = $1 FOR UPDATE",
+  write: "UPDATE accounts SET balance = $2 WHERE id = $1",
+  commit: "COMMIT",
+  open: "INSERT INTO accounts SELECT generate_series(0, $1::int - 1), 0",
+  total: "SELECT sum(balance)::int AS total FROM accounts",
 } as const;
 
 /** A name makes it a prepared statement. */
@@ -59,14 +65,20 @@ function postgres(name: string, ...settings: string[]): Peer {
       const address = { host: HOST, port, user: "bench", password, database: "postgres", ssl: false };
       // Stopping the server ends the connections, which a client that still waits could not do itself.
       const monitor = new pg.Pool({ ...address, max: 2, idleTimeoutMillis: 0 }).on("error", () => undefined);
-      const newCaller = async (): Promise<Caller> => {
+      const newConnection = async (): Promise<pg.Client> => {
         const connection = new pg.Client(address).on("error", () => undefined);
         await connection.connect();
+        return connection;
+      };
+      const newCaller = async (): Promise<Caller> => {
+        const connection = await newConnection();
         return callerOf(connection, (await ask(connection, "pid")).rows[0].pid, monitor);
       };
       return {
         version: await versionOf(program),
         callers: (count) => inTurn(range(count), newCaller),
+        bank: async (accounts, tellers) =>
+          bankOf(monitor, accounts, await inTurn(range(tellers), newConnection)),
         isRefusal: (error) => error instanceof pg.DatabaseError && error.code === DEADLOCK_DETECTED,
       };
     },
@@ -87,6 +99,25 @@ function callerOf(connection: pg.Client, pid: number, monitor: pg.Pool): Caller 
   return {
     lockAndRelease: (key) => locks.lock(key).then(() => locks.release(key)),
     transact: (work) => work(locks).finally(() => ask(connection, "releaseAll")),
+  };
+}
+
+async function bankOf(monitor: pg.Pool, accounts: number, connections: pg.Client[]): Promise<Bank> {
+  await monitor.query("CREATE TABLE accounts (id int PRIMARY KEY, balance int NOT NULL)");
+  await ask(monitor, "open", accounts);
+  const tellerOf =
+    (connection: pg.Client): Teller =>
+    async (from, to) => {
+      await ask(connection, "begin");
+      const fromBalance = (await ask(connection, "read", from)).rows[0].balance;
+      const toBalance = (await ask(connection, "read", to)).rows[0].balance;
+      await ask(connection, "write", from, fromBalance - 1);
+      await ask(connection, "write", to, toBalance + 1);
+      await ask(connection, "commit");
+    };
+  return {
+    tellers: connections.map(tellerOf),
+    total: async () => (await ask(monitor, "total")).rows[0].total,
   };
 }
 

@@ -15,6 +15,15 @@ export interface Caller {
   transact(work: (locks: Locks) => Promise<void>, options?: BeginOptions): Promise<void>;
 }
 
+/** Moves one unit between two accounts, in one transaction. */
+export type Teller = (from: number, to: number) => Promise<void>;
+
+/** Accounts that all begin at zero. */
+export interface Bank {
+  readonly tellers: readonly Teller[];
+  total(): Promise<number>;
+}
+
 /** A lock service as the workloads see it: Unknot, or a peer. */
 export interface System {
   readonly name: string;
@@ -23,13 +32,15 @@ export interface System {
   callers(count: number): Promise<Caller[]>;
   /** Whether the error says that a lock was not to be had, because of a deadlock or a timeout. */
   isRefusal(error: unknown): boolean;
+  /** For a peer that also has transactions on values. */
+  readonly bank?: (accounts: number, tellers: number) => Promise<Bank>;
 }
 
 export interface Peer extends Pick<System, "name" | "durable"> {
   /** @throws {NotInstalled} */
   start(
     resources: AsyncDisposableStack,
-  ): Promise<Pick<System, "callers" | "isRefusal"> & { version: string }>;
+  ): Promise<Pick<System, "callers" | "isRefusal" | "bank"> & { version: string }>;
 }
 
 /** Takes a free key and answers with what frees it, or answers with nothing if the key is held. */

@@ -164,7 +164,10 @@ export class Session implements Leased {
     if (this.#over instanceof LeaseLostError) throw this.#over;
     if (!this.#over) this.#stop("ended");
     const patience = this.#patience(0, NEVER, retryForMs);
-    await this.#channel.call({ op: "commit", transaction: this.#id, archived }, patience).answer;
+    await this.#channel.call(
+      { op: "commit", transaction: this.#id, handle: this.info?.handle, archived },
+      patience,
+    ).answer;
   }
 
   /** Never fails: what it cannot free, the lease will. */

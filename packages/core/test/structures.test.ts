@@ -4,9 +4,9 @@ import { placement, placeOf, treeProblem } from "../src/index.ts";
 import { Timer, Timers } from "../src/runtime/timers.ts";
 import { selectLocks } from "../src/table/listing.ts";
 
-test("timers fire in order of time, however they were set, moved and cancelled", () => {
+test("timers fire in order of time, however they were set, moved and cancelled", async () => {
   const change = fc.tuple(fc.nat(20), fc.option(fc.nat(50)));
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(change, { maxLength: 200, size: "max" }), (changes) => {
       const timers = new Timers();
       const fired = [];
@@ -26,14 +26,14 @@ test("timers fire in order of time, however they were set, moved and cancelled",
   );
 });
 
-test("a page of locks is the same as sorting them all", () => {
+test("a page of locks is the same as sorting them all", async () => {
   const key = fc.string({ unit: fc.constantFrom("a", "b", "/"), maxLength: 5 });
   const query = fc.record({
     prefix: fc.constantFrom("", "a"),
     after: key,
     limit: fc.integer({ min: 1, max: 5 }),
   });
-  fc.assert(
+  await fc.assert(
     fc.property(
       fc.uniqueArray(key, { maxLength: 80, size: "max" }),
       query,

@@ -65,7 +65,7 @@ test("invisible characters are spelt out, and the rest are left alone", () => {
   expect(visible("a\u200b\t\u202eé👩‍💻")).toBe("a\\u{200b}\\u{9}\\u{202e}é👩‍💻");
 });
 
-test("in any table, each node is alone in its site's lane, and no edge passes behind one", () => {
+test("in any table, each node is alone in its site's lane, and no edge passes behind one", async () => {
   const holders = fc.array(fc.uniqueArray(fc.nat(11), { minLength: 1, maxLength: 4 }), { minLength: 1 });
   const wishes = fc.array(fc.nat(9), { minLength: 12, maxLength: 12 });
   const touching = (boxes, area) =>
@@ -73,7 +73,7 @@ test("in any table, each node is alone in its site's lane, and no edge passes be
       .filter(([, box]) => box.left < area.left + area.width && area.left < box.left + box.width)
       .filter(([, box]) => box.top < area.top + area.height && area.top < box.top + box.height)
       .map(([name]) => name);
-  fc.assert(
+  await fc.assert(
     fc.property(holders, wishes, (holdersByKey, keyWanted) => {
       const waitersOf = (key) => range(0, 12).filter((id) => keyWanted[id] === key);
       const picture = draw(holdersByKey.map((ids, key) => lock(`k${key}`, ids, waitersOf(key))));

@@ -30,7 +30,7 @@ function lowestCommonAncestor(node, sites, name = "root") {
   return index < 0 ? name : lowestCommonAncestor(node[index], sites, `${name}/${index}`);
 }
 
-test("theorems 2 and 3: a cycle is found at the lowest common ancestor, and nothing goes higher", () => {
+test("theorems 2 and 3: a cycle is found at the lowest common ancestor, and nothing goes higher", async () => {
   const depths = new Set();
   const property = fc.property(
     fc.nat(),
@@ -52,7 +52,7 @@ test("theorems 2 and 3: a cycle is found at the lowest common ancestor, and noth
       depths.add(ancestor.startsWith("root") ? ancestor.split("/").length : "site");
     },
   );
-  fc.assert(property, { numRuns: 300, seed: 1 });
+  await fc.assert(property, { numRuns: 300, seed: 1 });
   expect([...depths]).toEqual(expect.arrayContaining(["site", 1, 2, 3]));
 });
 

@@ -1,10 +1,9 @@
 import { NAME_PATTERN, RIGHTS, type Right } from "@unknot/protocol";
 import { Command, InvalidArgumentError, Option } from "commander";
+import { isSignedToken, SAFE_SECRET_LENGTH } from "../cluster/secret.ts";
 
 const UNIT_MS: Readonly<Record<string, number>> = { s: 1_000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 const MAX_DAYS = 3_650;
-/** Whoever holds a token can try secrets against its signature at leisure. */
-const SAFE_SECRET_LENGTH = 32;
 
 interface Options {
   readonly namespace: string;
@@ -52,7 +51,7 @@ function parseLifetime(text: string): number {
 async function token({ namespace, right, expires, json }: Options): Promise<void> {
   const secret = process.env.UNKNOT_TOKEN;
   if (!secret) throw new Error("UNKNOT_TOKEN is not set; set it to the cluster's secret");
-  if (/^eyJ[\w-]+\.[\w-]+\.[\w-]+$/.test(secret)) {
+  if (isSignedToken(secret)) {
     throw new Error(
       "UNKNOT_TOKEN is a signed token, which cannot sign another; set it to the cluster's secret",
     );

@@ -76,7 +76,8 @@ export type DataOrder =
   | { readonly order: "fence"; readonly sites: readonly SiteName[] }
   /**
    * To every other site, about the transactions that `home` began before it was lost: applies those
-   * `inDoubt` that the archive has, and frees the locks of all. To a site that is reloaded, after `open`.
+   * `inDoubt` that the archive has, and frees the locks of all. A site that is reloaded may be told
+   * at any time, if it loads beside its present values. Otherwise, after `open`.
    */
   | {
       readonly order: "orphans";
@@ -105,7 +106,7 @@ export interface DataStatus {
 }
 
 export interface Backlog {
-  /** Not yet archived, by rising position. */
+  /** Not yet archived, by rising position. Later steps add to this very list, so copy what must stay. */
   readonly records: readonly CommitRecord[];
   /** Somebody waits for them: a lock, a vote or a client. Otherwise they can gather for a while. */
   readonly isUrgent: boolean;

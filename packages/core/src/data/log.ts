@@ -21,6 +21,8 @@ export class Log {
   /** The keys that these records have written here already, with how many did. */
   readonly #unarchivedKeys = new Map<string, number>();
   readonly #watchers = new Set<Watcher>();
+  /** Of those rows. Kept ready, since a host looks at them after most steps. */
+  #records: CommitRecord[] = [];
   #bytes = 0;
   #end: Stamp = 0;
 
@@ -33,7 +35,7 @@ export class Log {
   }
 
   get backlog(): Backlog {
-    return { records: Array.from(this.#rows.keys(), (row) => row.record), isUrgent: this.#watchers.size > 0 };
+    return { records: this.#records, isUrgent: this.#watchers.size > 0 };
   }
 
   recover(rows: readonly LogRow[]): void {
@@ -68,19 +70,21 @@ export class Log {
       this.#runtime.erase(row);
       this.#account(row, -bytes);
     }
+    this.#records = Array.from(this.#rows.keys(), (row) => row.record);
     for (const watcher of this.#watchers) {
       if (this.#isArchived(watcher.position) && this.#watchers.delete(watcher)) watcher.action();
     }
   }
 
   #isArchived(position: Stamp): boolean {
-    const [first] = this.#rows.keys();
-    return !first || first.record.position > position;
+    const [first] = this.#records;
+    return !first || first.position > position;
   }
 
   #add(row: LogRow): void {
     const bytes = storedBytes(row);
     this.#rows.set(row, bytes);
+    this.#records.push(row.record);
     this.#end = row.record.position;
     this.#account(row, bytes);
   }

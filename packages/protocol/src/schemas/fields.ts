@@ -74,5 +74,8 @@ export const putFields = { ...accessFields, value };
 export const deleteFields = accessFields;
 
 export const commitFields = {
+  handle: text(WIRE_LIMITS.nameBytes)
+    .describe("The transaction's own. Guards against one begun anew under its id, after its home was lost.")
+    .optional(),
   archived: z.boolean().describe("Answers only once the commit is in the archive.").optional(),
 };

@@ -12,7 +12,7 @@ import {
   holdFields,
   putFields,
 } from "./fields.ts";
-import { fitsUtf8, parseJson } from "./json.ts";
+import { fitsUtf8, parseAnyDepth, refuseDeepNesting } from "./json.ts";
 import { homeOfId } from "./owners.ts";
 import { Refusal } from "./refusal.ts";
 import { validate } from "./validate.ts";
@@ -41,27 +41,27 @@ export interface ParsedFrame {
 
 /** Reads a frame that arrived on the socket of `site`. */
 export function parseFrame(frame: string | ArrayBuffer, namespace: string, site: SiteName): ParsedFrame {
-  const parsed: ParsedFrame = { operations: [], refused: [] };
-  const refuse = (item: unknown, error: unknown): void => {
-    if (!(error instanceof Refusal)) throw error;
-    const ref = (item as { ref?: unknown } | null)?.ref;
-    parsed.refused.push({ ref: Number.isFinite(ref) ? (ref as number) : null, error: error.toJSON() });
-  };
-
-  let items: unknown[] = [];
   try {
-    items = itemsOf(frame);
-  } catch (error) {
-    refuse(null, error);
-  }
-  for (const item of items) {
-    try {
-      parsed.operations.push(operationOf(item, namespace, site));
-    } catch (error) {
-      refuse(item, error);
+    const parsed: ParsedFrame = { operations: [], refused: [] };
+    for (const item of itemsOf(frame)) {
+      try {
+        parsed.operations.push(operationOf(item, namespace, site));
+      } catch (error) {
+        parsed.refused.push(refusalOf(item, error));
+      }
     }
+    // No valid operation is deep, so only a faulty frame pays for the scan.
+    if (parsed.refused.length > 0) refuseDeepNesting(frame as string, "The frame");
+    return parsed;
+  } catch (error) {
+    return { operations: [], refused: [refusalOf(null, error)] };
   }
-  return parsed;
+}
+
+function refusalOf(item: unknown, error: unknown): ServerItem {
+  if (!(error instanceof Refusal)) throw error;
+  const ref = (item as { ref?: unknown } | null)?.ref;
+  return { ref: Number.isFinite(ref) ? (ref as number) : null, error: error.toJSON() };
 }
 
 function itemsOf(frame: string | ArrayBuffer): unknown[] {
@@ -70,7 +70,7 @@ function itemsOf(frame: string | ArrayBuffer): unknown[] {
   if (!fitsUtf8(frame, frameBytes)) {
     throw new Refusal("too_large", `The frame is over ${frameBytes} bytes; split it.`);
   }
-  const items = parseJson(frame, "The frame");
+  const items = parseAnyDepth(frame, "The frame");
   if (!Array.isArray(items))
     throw new Refusal("invalid_request", "The frame must be an array of operations.");
   if (items.length > operationsPerFrame) {

@@ -21,12 +21,20 @@ export function decodeJson(bytes: Uint8Array): unknown {
 }
 
 export function parseJson(text: string, subject: string): unknown {
-  if (nestsDeeperThan(text, WIRE_LIMITS.jsonDepth)) {
-    throw new Refusal(
-      "invalid_request",
-      `${subject} exceeds the JSON depth limit of ${WIRE_LIMITS.jsonDepth}; nest it less deeply.`,
-    );
-  }
+  refuseDeepNesting(text, subject);
+  return parseAnyDepth(text, subject);
+}
+
+export function refuseDeepNesting(text: string, subject: string): void {
+  if (!nestsDeeperThan(text, WIRE_LIMITS.jsonDepth)) return;
+  throw new Refusal(
+    "invalid_request",
+    `${subject} exceeds the JSON depth limit of ${WIRE_LIMITS.jsonDepth}; nest it less deeply.`,
+  );
+}
+
+/** Only for text whose schema has no unbounded recursion. The parser itself has none. */
+export function parseAnyDepth(text: string, subject: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {

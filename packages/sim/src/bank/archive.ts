@@ -70,7 +70,8 @@ export class ModelArchive {
 
   #ship(site: SiteName): void {
     const { cluster, plan, random } = this.#world;
-    const { records, isUrgent } = cluster.node(site).site.backlog();
+    const { records: growing, isUrgent } = cluster.node(site).site.backlog();
+    const records = [...growing];
     const through = records.at(-1)?.position;
     if (through === undefined || this.#puts.has(site)) return;
     const after = (mostDelays: number, action: () => void): void =>

@@ -32,7 +32,7 @@ function refuseUnlessLocal(env: Env, headers: Headers): void {
   if (env.UNKNOT_OPEN !== "loopback") {
     throw new Refusal(
       "forbidden",
-      "This deployment has no secret, so it refuses everything; set one with `wrangler secret put UNKNOT_TOKEN`.",
+      "This deployment has no secret, so it refuses everything; set UNKNOT_TOKEN and run `unknot deploy`.",
     );
   }
   const refuse = (what: string, value: string): Refusal =>

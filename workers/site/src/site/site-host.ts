@@ -15,6 +15,7 @@ import { noSuchNamespace, type Registration } from "../objects.ts";
 import { SiteRecovery } from "../recovery/site/site-recovery.ts";
 import { Callers, type Incoming } from "./callers.ts";
 import { CoordinatorLink } from "./coordinator-link.ts";
+import { Gatherer } from "./gatherer.ts";
 import type { Hops } from "./hops.ts";
 import { Journal } from "./journal.ts";
 import type { LinkContext } from "./links.ts";
@@ -71,6 +72,7 @@ export class SiteHost {
   readonly peers: PeerLinks;
   readonly recovery: SiteRecovery;
   readonly #callers = new Callers();
+  readonly #gatherer = new Gatherer((events) => this.step(events));
   readonly #coordinator: CoordinatorLink;
   readonly #records: Records;
   readonly #rows: RowStore;
@@ -125,7 +127,7 @@ export class SiteHost {
     return this.#identity.deleted;
   }
 
-  call(incoming: readonly Incoming[]): void {
+  call(incoming: readonly Incoming[], source: unknown): void {
     const events: Event[] = [];
     const refused: Reply[] = [];
     for (const { call, caller } of incoming) {
@@ -135,7 +137,7 @@ export class SiteHost {
       else events.push({ type: "call", id, call });
     }
     if (refused.length > 0) this.#callers.answer(refused);
-    this.step(events);
+    this.#gatherer.add(events, source);
   }
 
   /** Never throws. If the step fails, memory is thrown away, and storage is as it was before. */

@@ -27,7 +27,7 @@ const HANDLERS: Handlers = {
   call: (host, call) =>
     new Promise<Answer>((resolve) => {
       host.counters.add("usage", "requests");
-      host.call([{ call, caller: resolve }]);
+      host.call([{ call, caller: resolve }], call);
     }),
   locks: (host, query) => host.current().locks(query),
   lock: (host, key) => host.current().lock(key) ?? null,

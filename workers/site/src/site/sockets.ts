@@ -25,7 +25,7 @@ export class Sockets {
     for (const socket of this.#state.getWebSockets()) sendFrame(socket, [{ resend: true }]);
   }
 
-  /** The whole frame is one step, and so one commit. */
+  /** The whole frame goes into one step, and so one commit. */
   receive(host: SiteHost, socket: WebSocket, frame: string | ArrayBuffer): void {
     host.counters.add("usage", "frames");
     const { operations, refused } = parseFrame(frame, host.namespace, host.name);
@@ -33,7 +33,10 @@ export class Sockets {
 
     const dismissal = dismissalOf(host, socket);
     if (!dismissal) {
-      host.call(operations.map(({ ref, ...call }) => ({ call, caller: { socket, ref } })));
+      host.call(
+        operations.map(({ ref, ...call }) => ({ call, caller: { socket, ref } })),
+        socket,
+      );
       return;
     }
     const error = dismissal.toJSON();
