@@ -45,7 +45,7 @@ export class CoordinatorLink {
         report,
       });
       journal.witness(answer.order);
-      if (answer.finding) this.#context.deliver([{ type: "finding", finding: answer.finding }]);
+      if (answer.finding) this.#context.deliver([{ type: "finding", finding: answer.finding }], this);
     } catch (error) {
       if (isDepthError(error)) {
         hops.exhaust();

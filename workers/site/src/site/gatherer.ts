@@ -1,16 +1,22 @@
 import type { Event } from "@unknot/core";
 
-/** Calls from two sources this close together are a sign that more are waiting their turn. */
+/** Events this close together are a sign that more are waiting their turn. */
 const BUSY_MS = 2;
 const MOST_EVENTS = 2_048;
 
+interface Gathered {
+  readonly events: Event[];
+  readonly callbacks: (() => void)[];
+}
+
 /**
- * Lets the calls of many clients share one step, and so one commit. A busy site holds calls back until
- * the runtime has handed over all that have arrived. A lone client is never held back.
+ * Lets frames, requests and peers' batches share one step, since a commit costs far more than an event.
+ * A busy site holds them back until the runtime has handed over all that have arrived, which takes no
+ * waiting. A lone caller, who sends one call at a time, is not held back at all.
  */
 export class Gatherer {
   readonly #step: (events: readonly Event[]) => void;
-  #gathered: Event[] | undefined;
+  #gathered: Gathered | undefined;
   #lastAt = 0;
   #lastSource: unknown;
 
@@ -18,25 +24,31 @@ export class Gatherer {
     this.#step = step;
   }
 
-  /** `source` is what the calls came by, such as their socket. They are stepped in the order they are added. */
-  add(events: Event[], source: unknown): void {
+  /** `source` is what the events came by. `stepped` runs right after their step, before any microtask. */
+  add(events: readonly Event[], source: unknown, stepped?: () => void): void {
     const now = Date.now();
-    const isBusy = source !== this.#lastSource && now - this.#lastAt <= BUSY_MS;
+    const isBusy = now - this.#lastAt <= BUSY_MS && (source !== this.#lastSource || events.length > 1);
     this.#lastAt = now;
     this.#lastSource = source;
-    if (this.#gathered) {
-      if (this.#gathered.push(...events) >= MOST_EVENTS) this.#release();
-    } else if (isBusy) {
-      this.#gathered = events;
+    if (!this.#gathered && isBusy) {
+      this.#gathered = { events: [], callbacks: [] };
       setTimeout(() => this.#release(), 0);
-    } else {
-      this.#step(events);
     }
+    if (!this.#gathered) {
+      this.#step(events);
+      stepped?.();
+      return;
+    }
+    for (const event of events) this.#gathered.events.push(event);
+    if (stepped) this.#gathered.callbacks.push(stepped);
+    if (this.#gathered.events.length >= MOST_EVENTS) this.#release();
   }
 
   #release(): void {
-    const events = this.#gathered;
+    const gathered = this.#gathered;
+    if (!gathered) return;
     this.#gathered = undefined;
-    if (events) this.#step(events);
+    this.#step(gathered.events);
+    for (const stepped of gathered.callbacks) stepped();
   }
 }

@@ -12,7 +12,8 @@ export interface LinkContext {
   readonly journal: Journal;
   readonly hops: Hops;
   /** Hands over what came back in an answer. */
-  deliver(events: readonly Event[]): void;
+  /** `stepped` runs once the site has taken the events in, and before it sends what they caused. */
+  deliver(events: readonly Event[], source: unknown, stepped?: () => void): void;
   /** Asks for an alarm at once, from which the links are flushed again in a new chain of calls. */
   startNewChain(): void;
 }

@@ -73,16 +73,18 @@ export class PeerLinks {
   }
 
   /** Applies a peer's batch. What is queued for that peer rides back in the answer, which costs no hop. */
-  receive(batch: Batch): Uint8Array {
-    this.#apply(batch);
+  receive(batch: Batch): Promise<Uint8Array> {
     const link = this.#links.get(batch.from);
-    return this.#encode(link ? this.#take(link) : [], "answer");
+    return new Promise((resolve) =>
+      this.#apply(batch, () => resolve(this.#encode(link ? this.#take(link) : [], "answer"))),
+    );
   }
 
-  #apply({ from, order, messages }: Batch): void {
+  #apply({ from, order, messages }: Batch, stepped?: () => void): void {
     this.#context.journal.witness(order);
-    if (messages.length === 0) return;
-    this.#context.deliver(messages.map((message): Event => ({ type: "message", from, message })));
+    const events = messages.map((message): Event => ({ type: "message", from, message }));
+    if (events.length > 0) this.#context.deliver(events, from, stepped);
+    else stepped?.();
   }
 
   async #call(link: Link): Promise<void> {

@@ -98,7 +98,7 @@ export class SiteHost {
       namespace: this.namespace,
       counters: this.counters,
       journal: this.journal,
-      deliver: (events) => this.step(events),
+      deliver: (events, source, stepped) => this.#gatherer.add(events, source, stepped),
       startNewChain: () => this.#waker.demandAlarm(Date.now()),
     };
     this.peers = new PeerLinks(context, name, settings.sites);

@@ -107,9 +107,9 @@ export class SiteObject implements DurableObject {
     return this.#sockets.accept(Number(url.searchParams.get(EXPIRY_PARAMETER) ?? Infinity));
   }
 
-  #receive(host: SiteHost, batch: Batch): Response {
+  async #receive(host: SiteHost, batch: Batch): Promise<Response> {
     host.counters.add("usage", "requests");
-    return refuseOtherVersion(batch.version) ?? new Response(host.peers.receive(batch));
+    return refuseOtherVersion(batch.version) ?? new Response(await host.peers.receive(batch));
   }
 
   async #recover(host: SiteHost, { version, request, input }: RecoveryCall): Promise<Response> {
