@@ -16,13 +16,6 @@ const LONGEST_SLACK_MS = 2 * PATIENCE_MS;
 /** Taking and freeing one lock needs no socket: the handshake would cost more than it saves. */
 const LONE_CALLS = 2;
 
-/**
- * Each frame costs its site a commit. So with this many unanswered, calls gather for the next frame until
- * an answer comes, or for so long at most. Otherwise a site that falls behind would only fall further.
- */
-const FRAMES_IN_FLIGHT = 2;
-const GATHER_MS = 2;
-
 /** After the I/O of this turn where the runtime can say so, which gathers more into one frame. */
 const afterThisTick: (task: () => void) => unknown =
   (globalThis as { setImmediate?: (task: () => void) => unknown }).setImmediate ??
@@ -81,7 +74,6 @@ export class Channel {
   readonly #alarm = new Alarm((now) => this.#sweep(now));
   #outbox: Call[] = [];
   #flushing = false;
-  #gathering: ReturnType<typeof setTimeout> | undefined;
   #lastRef = 0;
   #requests = 0;
   /** Calls since the channel was last quiet. */
@@ -123,25 +115,13 @@ export class Channel {
   #post(call: Call): void {
     this.#reroute(call, "outbox", Number.POSITIVE_INFINITY);
     this.#outbox.push(call);
-    if ((this.#socket?.unanswered ?? 0) < FRAMES_IN_FLIGHT) this.#flushSoon();
-    else this.#gathering ??= setTimeout(this.#stopGathering, GATHER_MS);
-  }
-
-  #flushSoon(): void {
     if (this.#flushing) return;
     this.#flushing = true;
     afterThisTick(this.#flush);
   }
 
-  readonly #stopGathering = (): void => {
-    if (this.#socket) this.#socket.unanswered = FRAMES_IN_FLIGHT - 1;
-    this.#flush();
-  };
-
   readonly #flush = (): void => {
     this.#flushing = false;
-    clearTimeout(this.#gathering);
-    this.#gathering = undefined;
     const calls = this.#outbox.filter((call) => this.#calls.has(call.operation.ref));
     this.#outbox = [];
     if (calls.length === 0) return;
@@ -234,7 +214,6 @@ export class Channel {
   }
 
   #receive(item: ServerItem): void {
-    if (this.#gathering !== undefined) this.#flushSoon();
     if ("resend" in item) {
       this.#resend(this.#socket);
       return;

@@ -13,8 +13,6 @@ export class SiteSocket {
   readonly createdAt = performance.now();
   /** When a frame last came in, or 0. */
   heardAt = 0;
-  /** Frames sent less frames heard. Only a guide: a frame whose calls all wait for locks gets no answer. */
-  unanswered = 0;
   readonly #owner: SocketOwner;
   #socket: Socket | undefined;
   #state: "opening" | "open" | "closed" = "opening";
@@ -49,7 +47,6 @@ export class SiteSocket {
       this.send(operations.slice(half));
       return;
     }
-    this.unanswered++;
     try {
       this.#socket?.send(frame);
     } catch {
@@ -69,7 +66,6 @@ export class SiteSocket {
   #receive(frame: unknown): void {
     if (this.#state === "closed") return;
     this.heardAt = performance.now();
-    this.unanswered = Math.max(0, this.unanswered - 1);
     try {
       for (const item of JSON.parse(frame as string) as ServerItem[]) this.#owner.received(item);
     } catch {
