@@ -33,6 +33,7 @@ function onTarget(worse) {
       ...grown.map((what) => ({ what, ratio: 1.5 * worse })),
       { what: "locks held, 64 callers", ratio: 1 },
     ],
+    "selective-restore": [{ restore: "selective", speed: 4 / worse }],
     memory: [{ each: 100, bytes: 1_000 * worse }],
   });
 }

@@ -90,7 +90,8 @@ test.concurrent.for([
   ["malformed JSON", "[{", "invalid_request", /not valid JSON/],
   ["an object", "{}", "invalid_request", /must be an array/],
   ["binary", new Uint8Array([91, 93]), "invalid_request", /binary/],
-  ["deep nesting", "[".repeat(100_000), "invalid_request", /depth limit/],
+  ["deep nesting", "[".repeat(100_000) + "]".repeat(100_000), "invalid_request", /depth limit/],
+  ["nesting that never closes", "[".repeat(200_000), "invalid_request", /not valid JSON/],
   ["too many bytes", `["${"é".repeat(WIRE_LIMITS.frameBytes / 2)}"]`, "too_large", /262144 bytes/],
   ["too many operations", JSON.stringify(Array(513).fill(0)), "too_large", /512 operations/],
 ])("a frame of %s is refused, and the socket goes on", async ([, frame, code, cause]) => {

@@ -46,7 +46,8 @@ export const deadlock: Suite = {
         const once = (): Promise<number> => breakRing(system, callers, shape, options);
         // What waits a second for a timer needs no warming, and one sample a round says it all.
         const isSlow = system.name === TIMEOUTS || system.name === POSTGRES.name;
-        if (!isSlow && shape === PAIR) await sampleFor(forMs / 2, once);
+        // The first shape warms the compilers, which would otherwise make it look slow.
+        if (!isSlow && shape.cycle === 2) await sampleFor(shape === PAIR ? forMs / 2 : context.ms(400), once);
         return { system, once, forMs, isSlow };
       });
       const measured = await interleave(subjects, context.rounds(3), async ({ once, forMs, isSlow }) => {
