@@ -44,7 +44,8 @@ export const overhead: Suite = {
   async *run(context) {
     const cluster = await context.cluster();
     const rows: Row[] = [];
-    const rounds = context.quick ? 4 : 24;
+    // So many, because one round differs from the next by more than the effect to be measured.
+    const rounds = context.quick ? 4 : 96;
     for (const { workload, sliceMs, prepare } of WORKLOADS) {
       // `none` stands in the middle, so that each of the others is measured right beside it.
       const subjects = await inTurn([DEFAULT_VARIANT, NONE, CONTROL], async (variant) => {
