@@ -7,6 +7,11 @@ export default defineConfig({
     testTimeout: 90_000,
     hookTimeout: 90_000,
     maxWorkers: 3,
-    env: { CLOUDFLARE_CF_FETCH_ENABLED: "false", WRANGLER_SEND_METRICS: "false" },
+    env: {
+      CLOUDFLARE_CF_FETCH_ENABLED: "false",
+      WRANGLER_SEND_METRICS: "false",
+      // Many tests start the command, which would otherwise strip its types anew each time.
+      NODE_COMPILE_CACHE: `${import.meta.dirname}/node_modules/.cache/node`,
+    },
   },
 });

@@ -62,19 +62,20 @@ export class Play {
   }
 
   /** Of its latest request: `granted`, `waiting`, or an error's code. */
-  async status(name: string): Promise<string> {
+  async status(name: string, pollMs = 0): Promise<string> {
     const { actor, request, tokens } = this.#members.get(name);
-    const { result, error } = await actor.call("acquire", { ...request, pollMs: 0 });
+    const { result, error } = await actor.call("acquire", { ...request, pollMs });
     if (result?.token) tokens.set(request.key, result.token);
     if (error?.code === "deadlock") this.victims.set(name, error);
     return result?.status ?? error.code;
   }
 
-  outcome(name: string): Promise<string> {
-    return this.stage.until(`${name}'s request is decided`, async () => {
-      const status = await this.status(name);
-      return status !== "waiting" && status;
-    });
+  async outcome(name: string): Promise<string> {
+    for (let polls = 0; polls < 60; polls++) {
+      const status = await this.status(name, 1_000);
+      if (status !== "waiting") return status;
+    }
+    throw new Error(`${name}'s request is never decided`);
   }
 
   /** The first of `names` whose request fails with `deadlock`, while nobody ends. */
@@ -112,15 +113,11 @@ export class Play {
 
   /** Ends each transaction once its request is decided, until none is left. Returns the victims. */
   async finish(): Promise<string[]> {
-    await this.stage.until("all have finished", async () => {
-      // Backwards, the way a ring unwinds.
-      for (const name of [...this.#members.keys()].reverse()) {
-        const status = await this.status(name);
-        expect(["waiting", "granted", "deadlock", "cancelled"]).toContain(status);
-        if (status !== "waiting") await this.end(name);
-      }
-      return this.#members.size === 0;
-    });
+    const finishOne = async (name: string) => {
+      expect(["granted", "deadlock", "cancelled"]).toContain(await this.outcome(name));
+      await this.end(name);
+    };
+    await Promise.all([...this.#members.keys()].map(finishOne));
     return [...this.victims.keys()];
   }
 

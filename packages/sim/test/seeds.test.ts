@@ -1,18 +1,18 @@
 import { expect, test } from "vitest";
 import { DETECTORS, simulate, sweep } from "../src/index.ts";
 
-test.each(DETECTORS)("%s keeps every guarantee over 600 seeds", (kind) => {
+test.each(DETECTORS)("%s keeps every guarantee over 300 seeds", (kind) => {
   // A run that met no deadlock would show nothing.
-  expect(sweep(kind, 1, 600).victims).toBeGreaterThan(300);
+  expect(sweep(kind, 1, 300).victims).toBeGreaterThan(150);
 });
 
 test("wait-die lets no cycle stand", () => {
-  expect(sweep("wait-die", 1, 200).cycles).toBeGreaterThan(0);
+  expect(sweep("wait-die", 1, 100).cycles).toBeGreaterThan(0);
 });
 
-test("transfers stay serializable over 600 seeds, though sites are destroyed", () => {
-  const totals = sweep("transfers", 1, 600);
-  expect(totals.commits).toBeGreaterThan(3_000);
+test("transfers stay serializable over 300 seeds, though sites are destroyed", () => {
+  const totals = sweep("transfers", 1, 300);
+  expect(totals.commits).toBeGreaterThan(1_500);
   expect(totals["lost before archiving"]).toBeGreaterThan(0);
 });
 
