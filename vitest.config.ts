@@ -6,7 +6,7 @@ export default defineConfig({
     // Generous on purpose: these catch hangs. No test measures speed.
     testTimeout: 90_000,
     hookTimeout: 90_000,
-    maxWorkers: 3,
+    maxWorkers: 4,
     env: {
       CLOUDFLARE_CF_FETCH_ENABLED: "false",
       WRANGLER_SEND_METRICS: "false",
