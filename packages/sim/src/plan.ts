@@ -9,6 +9,8 @@ export interface Weather {
   readonly maxDelayMs: number;
   /** A straggler takes up to a hundred times as long. */
   readonly stragglers: number;
+  /** Per release or cancel. Slow ones leave edges in the tables that are gone in truth, which tempts detectors. */
+  readonly slowWithdrawals: number;
   readonly loss: number;
   readonly duplication: number;
   readonly partitions: number;
@@ -67,6 +69,7 @@ export function drawPlan(random: Random, kind: DetectorKind): Plan {
     weather: {
       maxDelayMs,
       stragglers: fault(0.1),
+      slowWithdrawals: fault(1),
       loss: fault(0.15),
       duplication: sometimes(0.2),
       partitions: Math.ceil(fault(2)),

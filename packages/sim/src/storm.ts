@@ -1,4 +1,4 @@
-import type { SimCluster } from "./cluster.ts";
+import type { Packet, SimCluster } from "./cluster.ts";
 import { DETECTORS, drawDetector, type Plan } from "./plan.ts";
 import type { Random } from "./random.ts";
 
@@ -21,8 +21,7 @@ export class Storm {
       for (let made = 0; made < count; made++) cluster.agenda.after(random.between(0, stormMs - 1), fault);
     };
     for (const node of cluster.nodes.values()) node.skewMs = skew();
-    cluster.network = ({ from, to }) =>
-      this.#cutOff.has(from) === this.#cutOff.has(to) ? this.delays() : [];
+    cluster.network = (packet) => this.#route(packet);
 
     schedule(weather.partitions, () => this.#partition());
     schedule(weather.restarts, () => this.#restart());
@@ -51,6 +50,14 @@ export class Storm {
     this.#isHealed = true;
     this.#cutOff = new Set();
     for (const node of this.#cluster.nodes.values()) node.crashPoint = undefined;
+  }
+
+  #route({ from, to, kind, body }: Packet): number[] {
+    if (this.#cutOff.has(from) !== this.#cutOff.has(to)) return [];
+    const { slowWithdrawals, maxDelayMs } = this.#plan.weather;
+    const isWithdrawal = kind === "claim" && !("want" in body && body.want);
+    const isSlow = isWithdrawal && !this.#isHealed && this.#random.chance(slowWithdrawals);
+    return this.delays().map((delayMs) => delayMs + (isSlow ? 20 * maxDelayMs : 0));
   }
 
   #partition(): void {
