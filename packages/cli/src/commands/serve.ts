@@ -29,6 +29,7 @@ async function serve({ port, data }: { port: number; data: string }): Promise<vo
     process.removeAllListeners(signal).on(signal, stop);
   }
   console.log(`Unknot is serving ${cluster.url}`);
+  console.log("Open that address for the dashboard.");
   console.log(`State is in ${resolve(data)}. ${token ? "A token is required." : "No token is required."}`);
   await stopped;
   await cluster.close();
