@@ -1,5 +1,5 @@
 import type { Discipline, Mode, SiteName } from "@unknot/core";
-import { WIRE_LIMITS } from "@unknot/protocol";
+import { fitsUtf8, WIRE_LIMITS } from "@unknot/protocol";
 import type { Transport } from "./channel.ts";
 import type { EndpointOptions } from "./endpoint.ts";
 
@@ -168,8 +168,7 @@ export function callbackAndOptions<Callback, Options>(one: unknown, other: unkno
 }
 
 export function isText(value: unknown, maxBytes: number): boolean {
-  if (typeof value !== "string" || value.length > maxBytes || !value.isWellFormed()) return false;
-  return value.length * 3 <= maxBytes || new TextEncoder().encode(value).length <= maxBytes;
+  return typeof value === "string" && fitsUtf8(value, maxBytes) && value.isWellFormed();
 }
 
 function show(value: unknown): string {

@@ -8,6 +8,7 @@ export { isDetection, type Message } from "./messages.ts";
 export * from "./model.ts";
 export type { Label, Note } from "./notes.ts";
 export { placement } from "./placement.ts";
+export { quote } from "./quote.ts";
 export type { Row } from "./rows.ts";
 export type * from "./settings.ts";
 export { Site } from "./site.ts";

@@ -14,8 +14,6 @@ export const BEARER_PROTOCOL_PREFIX = "unknot.bearer.";
 /** The body of the matching HTTP route, with `op`, `transaction` and a `ref` that the answer repeats. */
 export type Operation = ClientCall & { readonly ref: number };
 
-export type ClientFrame = readonly Operation[];
-
 export type ServerItem =
   | { readonly ref: number; readonly result: Result }
   /** A null `ref`: the frame, or an item of it, was too malformed to carry one. */

@@ -20,3 +20,10 @@ export const WIRE_LIMITS = {
   maxWaitMs: 2_147_483_647,
   locksPerPage: 1_000,
 } as const;
+
+const encoder = new TextEncoder();
+
+export function fitsUtf8(text: string, bytes: number): boolean {
+  // A UTF-16 code unit takes one to three bytes, so most text need not be encoded.
+  return text.length * 3 <= bytes || (text.length <= bytes && encoder.encode(text).length <= bytes);
+}

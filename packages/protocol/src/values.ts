@@ -1,4 +1,4 @@
-import { WIRE_LIMITS } from "./limits.ts";
+import { fitsUtf8, WIRE_LIMITS } from "./limits.ts";
 
 export interface ValueProblem {
   readonly code: "invalid_request" | "too_large";
@@ -11,8 +11,7 @@ export function valueProblem(value: unknown): ValueProblem | undefined {
   const message = value === undefined ? "is missing; use delete to remove a value" : misfit(value, 0);
   if (message) return { code: "invalid_request", message };
   const { valueBytes } = WIRE_LIMITS;
-  const json = JSON.stringify(value);
-  if (json.length * 3 <= valueBytes || new TextEncoder().encode(json).length <= valueBytes) return undefined;
+  if (fitsUtf8(JSON.stringify(value), valueBytes)) return undefined;
   return { code: "too_large", message: `is over ${valueBytes} bytes of JSON; split it over several keys` };
 }
 

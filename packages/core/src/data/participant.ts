@@ -1,7 +1,6 @@
 import { type Handle, homeOf, type SiteName, type Stamp } from "../model.ts";
 import { rowId } from "../rows.ts";
 import type { Runtime } from "../runtime/runtime.ts";
-import type { Cancellable } from "../runtime/timers.ts";
 import type { Lock } from "../table/lock.ts";
 import type { LockTable } from "../table/lock-table.ts";
 import type { Application, ReadValue } from "./contract.ts";
@@ -24,7 +23,7 @@ export class Participant {
   readonly #standing: Readonly<StandingRow>;
   readonly #readStored: ReadValue;
   readonly #prepared = new Map<Handle, PreparedRow>();
-  readonly #postponed = new Map<Handle, Cancellable>();
+  readonly #postponed = new Set<Handle>();
   /** This step's, which the host has yet to store. */
   #applications: Application[] = [];
   readonly #unstored = new Map<string, string | null>();
@@ -74,7 +73,8 @@ export class Participant {
         this.#postponed.delete(transaction);
         this.prepare(message);
       };
-      this.#postponed.set(transaction, this.#log.whenArchived(retry));
+      this.#postponed.add(transaction);
+      this.#log.whenArchived(retry);
       return;
     }
     if (assent && !promised && share.writes.length > 0) {

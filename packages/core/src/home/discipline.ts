@@ -2,7 +2,7 @@
 import type { Failure } from "../calls.ts";
 import { LIMITS } from "../limits.ts";
 import type { Mode } from "../model.ts";
-import { quote } from "./failures.ts";
+import { quote } from "../quote.ts";
 import type { Transaction } from "./transaction.ts";
 
 /** Says why the transaction's discipline forbids this new lock, if it does. */

@@ -1,15 +1,10 @@
 import type { EndReason, Failure } from "../calls.ts";
 import { LIMITS } from "../limits.ts";
 import type { CycleMember, Deadlock, Handle, SiteName } from "../model.ts";
+import { quote } from "../quote.ts";
 import type { Request } from "../rows.ts";
 
 const MEMBERS_IN_MESSAGE = 4;
-const SHOWN_LENGTH = 80;
-
-/** Users' text inside a message: quoted, escaped and short. */
-export function quote(text: string): string {
-  return JSON.stringify(text.length > SHOWN_LENGTH ? `${text.slice(0, SHOWN_LENGTH)}…` : text);
-}
 
 const ENDINGS: Record<EndReason, string> = {
   ended: "The transaction has been ended. Begin a new one.",

@@ -55,17 +55,7 @@ export class LockTable {
       this.#raiseMark(homeOf(transaction), version);
       this.#answer(claim, "settled", null);
     } else if (this.#isStale(claim)) {
-      const lostAt = this.#marks.get(this.#runtime.site);
-      const state = {
-        kind: "state",
-        transaction,
-        key,
-        version,
-        status: "stale",
-        hold: null,
-        lostAt,
-      } as const;
-      this.#runtime.send(homeOf(transaction), state);
+      this.#answer(claim, "stale", null, this.#marks.get(this.#runtime.site));
     } else {
       const { name, startedAt } = claim;
       const id = rowId("e", this.#runtime.stamp());
@@ -200,8 +190,21 @@ export class LockTable {
     this.#runtime.store({ type: "mark", id: `m${home}`, home, version });
   }
 
-  #answer({ transaction, key, version }: Claimant, status: StateMessage["status"], hold: Hold | null): void {
-    this.#runtime.send(homeOf(transaction), { kind: "state", transaction, key, version, status, hold });
+  #answer(
+    { transaction, key, version }: Claimant,
+    status: StateMessage["status"],
+    hold: Hold | null,
+    lostAt?: Stamp,
+  ): void {
+    this.#runtime.send(homeOf(transaction), {
+      kind: "state",
+      transaction,
+      key,
+      version,
+      status,
+      hold,
+      lostAt,
+    });
   }
 }
 

@@ -1,8 +1,7 @@
 import * as z from "zod";
 import { NAME_PATTERN } from "../ids.ts";
-import { WIRE_LIMITS } from "../limits.ts";
+import { fitsUtf8, WIRE_LIMITS } from "../limits.ts";
 import { valueProblem } from "../values.ts";
-import { fitsUtf8 } from "./json.ts";
 
 function text(maxBytes: number): z.ZodString {
   return z

@@ -1,7 +1,7 @@
 import type { SiteName } from "@unknot/core";
 import * as z from "zod";
 import type { Operation, ServerItem } from "../frames.ts";
-import { WIRE_LIMITS } from "../limits.ts";
+import { fitsUtf8, WIRE_LIMITS } from "../limits.ts";
 import {
   acquireFields,
   beginFields,
@@ -12,7 +12,7 @@ import {
   holdFields,
   putFields,
 } from "./fields.ts";
-import { fitsUtf8, parseAnyDepth, refuseDeepNesting } from "./json.ts";
+import { parseAnyDepth, refuseDeepNesting } from "./json.ts";
 import { homeOfId } from "./owners.ts";
 import { Refusal } from "./refusal.ts";
 import { validate } from "./validate.ts";

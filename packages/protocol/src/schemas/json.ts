@@ -1,13 +1,7 @@
 import { WIRE_LIMITS } from "../limits.ts";
 import { quote, Refusal } from "./refusal.ts";
 
-const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: false });
-
-export function fitsUtf8(text: string, bytes: number): boolean {
-  // A UTF-16 code unit takes one to three bytes, so most text need not be encoded.
-  return text.length * 3 <= bytes || (text.length <= bytes && encoder.encode(text).length <= bytes);
-}
 
 /** Reads a request's body. An empty one is `{}`. */
 export function decodeJson(bytes: Uint8Array): unknown {

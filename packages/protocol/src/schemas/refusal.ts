@@ -14,9 +14,4 @@ export class Refusal extends Error {
   }
 }
 
-const QUOTED_LENGTH = 80;
-
-/** A caller's text as it may appear in a message: short, and with control characters escaped. */
-export function quote(text: string): string {
-  return JSON.stringify(text.length > QUOTED_LENGTH ? `${text.slice(0, QUOTED_LENGTH)}…` : text);
-}
+export { quote } from "@unknot/core";

@@ -48,7 +48,7 @@ export class Reporter {
     const hasChanged = !areSameArcs(due, this.#reported);
     // Periodic reporting holds back withdrawals too.
     const mayTell = this.#reporting.mode !== "periodic" || isTick;
-    if ((hasChanged && mayTell) || (insist && due.length > 0)) this.#send(due, insist);
+    if ((hasChanged && mayTell) || (insist && due.length > 0)) this.#send(due, insist, hasChanged);
     else if (hasChanged) next = Math.min(next, this.#nextChance());
 
     if (Number.isFinite(next)) this.#timer.set(next);
@@ -72,10 +72,10 @@ export class Reporter {
     }
   }
 
-  #send(arcs: readonly Arc[], insist: boolean): void {
+  #send(arcs: readonly Arc[], insist: boolean, hasChanged: boolean): void {
     const runtime = this.#runtime;
     const route = this.#route;
-    if (!areSameArcs(arcs, this.#reported)) {
+    if (hasChanged) {
       const legs = arcs.slice(0, NOTE_SAMPLE).map((arc) => arc.legs[0] as Leg);
       const coordinator = (route[0] as CoordinatorAddress).name;
       runtime.note({ type: "report", coordinator, paths: legs.map((leg) => [leg.waiter, leg.holder]) });
