@@ -8,9 +8,17 @@ const LONG_MS = 600_000;
 
 /** With the defaults that the gateway would fill in. */
 export function settingsOf(detector: Detector, sites: readonly string[]): DetectorSettings {
-  const { kind, victim = "lowest-priority", tree = sites, reporting = { mode: "continuous" } } = detector;
+  const {
+    kind,
+    victim = "lowest-priority",
+    lookAhead,
+    tree = sites,
+    reporting = { mode: "continuous" },
+  } = detector;
   if (kind === "hierarchical") return { kind, victim, tree, reporting };
-  return kind === "labels" || kind === "blocking-pairs" ? { kind, victim } : { kind };
+  if (kind === "labels") return { kind, victim, lookAhead };
+  if (kind === "priority-labels") return { kind, lookAhead };
+  return kind === "blocking-pairs" ? { kind, victim } : { kind };
 }
 
 /** A request, which is made when the one before it is granted, but not before `at`. */

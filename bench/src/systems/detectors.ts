@@ -44,9 +44,14 @@ export const PLANNED: Variant = { name: "hierarchy-planned", detector: planned }
 export const NONE = fixed("none", { kind: "none" });
 export const WAIT_DIE = fixed("wait-die", { kind: "wait-die" });
 
+/** As the paper has them, with no look ahead. */
+const PLAIN_PRIORITIES = fixed("priority-labels-plain", { kind: "priority-labels", lookAhead: false });
+const PLAIN_LABELS = fixed("labels", { kind: "labels", lookAhead: false });
+
 export const VARIANTS: readonly Variant[] = [
   DEFAULT_VARIANT,
-  fixed("labels", { kind: "labels" }),
+  PLAIN_PRIORITIES,
+  PLAIN_LABELS,
   fixed("blocking-pairs", { kind: "blocking-pairs" }),
   fixed("hierarchy-flat", { kind: "hierarchical" }),
   PLANNED,
@@ -58,7 +63,7 @@ export const VARIANTS: readonly Variant[] = [
 ];
 
 /** Mitchell and Merritt's bound on the consecutive Transmit steps that find a cycle. */
-export function transmitBound({ name }: Variant, cycle: number): string | null {
-  if (name === "labels") return `${cycle - 1}`;
-  return name === DEFAULT_VARIANT.name ? `${cycle - 1} to ${2 * cycle - 2}` : null;
+export function transmitBound(variant: Variant, cycle: number): string | null {
+  if (variant === PLAIN_LABELS) return `${cycle - 1}`;
+  return variant === PLAIN_PRIORITIES ? `${cycle - 1} to ${2 * cycle - 2}` : null;
 }

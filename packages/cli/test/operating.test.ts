@@ -277,6 +277,17 @@ test("namespace creates, shows, changes, lists and deletes", async () => {
     reporting: { mode: "periodic", everyMs: 50 },
   });
   expect((await run("show", "shop")).stdout).toMatch(/sites +eu:weur, us\ndetector +hierarchical/);
+  const detectorAfter = async (...flags) => (await json(namespaceCommand, "set", "shop", ...flags)).detector;
+  await detectorAfter("--detector", "labels", "--look-ahead", "off");
+  expect(await detectorAfter("--victim", "youngest")).toEqual({
+    kind: "labels",
+    victim: "youngest",
+    lookAhead: false,
+  });
+  expect(await detectorAfter("--look-ahead", "on")).toEqual({ kind: "labels", victim: "youngest" });
+  expect((await run("set", "shop", "--detector", "none", "--look-ahead", "on")).stderr).toContain(
+    "lookAhead",
+  );
   expect((await run("set", "shpo", "--detector", "none")).code).toBe(1);
   expect((await run("list")).stdout.split("\n").filter((name) => name.startsWith("sh"))).toEqual(["shop"]);
   await run("delete", "shop");

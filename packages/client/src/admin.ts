@@ -45,6 +45,7 @@ export interface SettingsChange {
   readonly detector?: {
     readonly kind: DetectorKind;
     readonly victim?: VictimPolicy;
+    readonly lookAhead?: boolean;
     readonly tree?: Tree;
     readonly reporting?: Reporting;
   };

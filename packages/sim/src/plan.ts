@@ -191,7 +191,11 @@ export function drawDetector(
   sites: readonly SiteName[],
 ): DetectorSettings {
   const victim = random.pick(["lowest-priority", "youngest", "fewest-locks", "lowest-cost"]);
-  if (kind === "labels" || kind === "blocking-pairs") return { kind, victim };
+  // In a quarter of the runs, nothing hides a fault of the paper's steps.
+  const lookAhead = victim !== "lowest-cost";
+  if (kind === "priority-labels") return { kind, lookAhead };
+  if (kind === "labels") return { kind, victim, lookAhead };
+  if (kind === "blocking-pairs") return { kind, victim };
   if (kind !== "hierarchical") return { kind };
   const reporting: Reporting = random.pick([
     { mode: "continuous" },

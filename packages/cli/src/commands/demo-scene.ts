@@ -39,7 +39,11 @@ export interface Story {
 /** Three clients each take a key at their own site, then ask in turn for the next one's. */
 export async function stageDeadlock(url: string): Promise<Story> {
   const admin = new Admin(url, { namespace: NAMESPACE });
-  await admin.putSettings({ sites: ["eu", "us", "ap"] });
+  // A look ahead would find the cycle before any label has gone round, and leave little to tell.
+  await admin.putSettings({
+    sites: ["eu", "us", "ap"],
+    detector: { kind: "priority-labels", lookAhead: false },
+  });
 
   const attempts: Attempt[] = [];
   const signal = AbortSignal.timeout(GIVE_UP_MS);

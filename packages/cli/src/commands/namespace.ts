@@ -22,6 +22,7 @@ interface Options extends ConnectionOptions {
   readonly sites?: string[];
   readonly detector?: DetectorKind;
   readonly victim?: VictimPolicy;
+  readonly lookAhead?: "on" | "off";
   readonly tree?: Tree;
   readonly reporting?: Reporting;
 }
@@ -59,6 +60,12 @@ function withDetectorOptions(command: Command): Command {
     .addOption(new Option("--detector <kind>", "how deadlocks are found").choices(DETECTORS))
     .addOption(
       new Option("--victim <policy>", "for labels, blocking-pairs and hierarchical").choices(VICTIMS),
+    )
+    .addOption(
+      new Option("--look-ahead <state>", "for labels and priority-labels: find short cycles sooner").choices([
+        "on",
+        "off",
+      ]),
     )
     .option("--tree <json>", 'for hierarchical, as in [["a","b"],["c","d"]]', parseTree)
     .option(
@@ -141,14 +148,16 @@ function tellInheritance(
   );
 }
 
-function setsDetector({ detector, victim, tree, reporting }: Options): boolean {
-  return Boolean(detector || victim || tree || reporting);
+function setsDetector({ detector, victim, lookAhead, tree, reporting }: Options): boolean {
+  return Boolean(detector || victim || lookAhead || tree || reporting);
 }
 
 async function setNamespace(name: string | undefined, options: Options): Promise<void> {
   const namespace = nameOf(name, options);
   if (!setsDetector(options)) {
-    throw new Error("There is nothing to set; give --detector, --victim, --tree or --reporting.");
+    throw new Error(
+      "There is nothing to set; give --detector, --victim, --look-ahead, --tree or --reporting.",
+    );
   }
   const admin = adminOf({ ...options, namespace });
   // Read first also so that a misspelt name creates nothing.
@@ -167,10 +176,10 @@ async function deleteNamespace(
 }
 
 function detectorOf(
-  { detector, victim, tree, reporting }: Options,
+  { detector, victim, lookAhead, tree, reporting }: Options,
   kind: DetectorKind,
 ): SettingsChange["detector"] {
-  return { kind: detector ?? kind, victim, tree, reporting };
+  return { kind: detector ?? kind, victim, lookAhead: lookAhead && lookAhead === "on", tree, reporting };
 }
 
 function printSettings(settings: Settings, { json }: Options): void {

@@ -195,7 +195,7 @@ function createDetector(settings: Settings, context: DetectorContext): Detector 
   switch (detector.kind) {
     case "labels":
     case "priority-labels":
-      return new Labels(context, detector.kind === "priority-labels");
+      return new Labels(context, detector);
     case "hierarchical":
       return new LeafController(context, settings, detector);
     case "blocking-pairs":

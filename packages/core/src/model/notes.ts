@@ -25,7 +25,8 @@ export type Note =
       readonly holders: readonly Handle[];
     }
   | ({ readonly type: "block"; readonly fork: boolean } & LabelNote)
-  | ({ readonly type: "transmit" | "detect"; readonly holder: Handle } & LabelNote)
+  /** `foresee`: a new waiter finds itself at the end of the waits ahead of it. */
+  | ({ readonly type: "transmit" | "detect" | "foresee"; readonly holder: Handle } & LabelNote)
   | { readonly type: "pair"; readonly transaction: Handle; readonly blocker: Handle }
   | {
       readonly type: "report";

@@ -22,9 +22,18 @@ export interface HierarchySettings {
   readonly reporting: Reporting;
 }
 
+export type LabelSettings = (
+  | { readonly kind: "priority-labels" }
+  | { readonly kind: "labels"; readonly victim: VictimPolicy }
+) & {
+  /** Default: true. Without it, every cycle is found by the paper's steps. */
+  readonly lookAhead?: boolean;
+};
+
 export type DetectorSettings =
-  | { readonly kind: "priority-labels" | "wait-die" | "none" }
-  | { readonly kind: "labels" | "blocking-pairs"; readonly victim: VictimPolicy }
+  | { readonly kind: "wait-die" | "none" }
+  | { readonly kind: "blocking-pairs"; readonly victim: VictimPolicy }
+  | LabelSettings
   | HierarchySettings;
 
 export type DetectorKind = DetectorSettings["kind"];

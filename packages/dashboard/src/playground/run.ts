@@ -1,4 +1,5 @@
 import { connect, DeadlockError, type Transaction } from "@unknot/client";
+import type { SettingsChange } from "@unknot/client/admin";
 import type { Handle } from "@unknot/core";
 import { adminOf, GATEWAY } from "../session.ts";
 import { type Actor, type Step, stepsOf } from "./replay.ts";
@@ -19,7 +20,7 @@ export async function makeDeadlock(detector: Detector, token: string): Promise<R
   const admin = adminOf(namespace, token);
   await admin.putSettings({
     sites: CAST.map((role) => role.site),
-    detector: detector === "hierarchical" ? { kind: detector, tree: TREE } : { kind: detector },
+    detector: settingsOf(detector),
   });
 
   // Keys of its own, since someone else may be playing at the same time.
@@ -50,6 +51,12 @@ export async function makeDeadlock(detector: Detector, token: string): Promise<R
   const steps = stepsOf(await admin.trace(), actors);
   if (steps.length > 0) return { detector, actors, steps };
   throw new Error("The trace does not hold this deadlock. A site that restarts forgets its part; try again.");
+}
+
+/** A look ahead would find the cycle before any label has gone round, and leave little to watch. */
+function settingsOf(kind: Detector): SettingsChange["detector"] {
+  if (kind === "hierarchical") return { kind, tree: TREE };
+  return kind === "blocking-pairs" ? { kind } : { kind, lookAhead: false };
 }
 
 async function askThenEnd(transaction: Transaction, key: string, onWait: () => void): Promise<void> {

@@ -74,6 +74,7 @@ function Detection({ detector, stats }: { detector: DetectorSettings; stats: Sta
         facts={{
           Detector: detector.kind,
           ...("victim" in detector && { "Who is failed": detector.victim }),
+          ...("lookAhead" in detector && { "Look-ahead": detector.lookAhead ? "on" : "off" }),
           ...("reporting" in detector && { Reporting: detector.reporting.mode }),
           "Possible deadlocks checked": total("suspicions"),
           "False alarms": total("refutations"),

@@ -5,7 +5,7 @@ import type { DeadlockList, LocksPage, NamespaceList, Stats } from "../answers.t
 import { ERROR_STATUS, type ErrorCode, type WireError } from "../errors.ts";
 import { type Readiness, SITE_STATES } from "../recovery.ts";
 import { mode } from "./fields.ts";
-import { reporting, tree, victimPolicy } from "./settings.ts";
+import { lookAhead, reporting, tree, victimPolicy } from "./settings.ts";
 
 const handle = z.string().describe("A transaction's public name. It grants no rights.");
 const who = { transaction: handle, name: z.string().nullable() };
@@ -51,8 +51,10 @@ export const settings = z.object({
   version: z.int(),
   sites: z.array(z.object({ name: z.string(), locationHint: z.string().optional() })),
   detector: z.discriminatedUnion("kind", [
-    z.object({ kind: z.enum(["priority-labels", "wait-die", "none"]) }),
-    z.object({ kind: z.enum(["labels", "blocking-pairs"]), victim: victimPolicy }),
+    z.object({ kind: z.enum(["wait-die", "none"]) }),
+    z.object({ kind: z.literal("priority-labels"), lookAhead }),
+    z.object({ kind: z.literal("labels"), victim: victimPolicy, lookAhead }),
+    z.object({ kind: z.literal("blocking-pairs"), victim: victimPolicy }),
     z.object({ kind: z.literal("hierarchical"), victim: victimPolicy, tree, reporting }),
   ]),
 }) satisfies z.ZodType<Settings>;

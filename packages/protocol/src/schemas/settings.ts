@@ -1,5 +1,6 @@
 import {
   type DetectorSettings,
+  type HierarchySettings,
   type Settings,
   type SiteName,
   type SiteSettings,
@@ -58,6 +59,10 @@ export const reporting = z.discriminatedUnion("mode", [
 
 export const victimPolicy = z.enum(["lowest-priority", "youngest", "fewest-locks", "lowest-cost"]);
 const victim = victimPolicy.optional();
+export const lookAhead = z
+  .boolean()
+  .describe("Whether a cycle of up to eight is found without a label going round. Default: true.")
+  .optional();
 const CHOOSERS = 'to choose the victim, use "labels", "blocking-pairs" or "hierarchical"';
 
 const detector = z.discriminatedUnion("kind", [
@@ -69,8 +74,10 @@ const detector = z.discriminatedUnion("kind", [
         `must be "lowest-priority": priority-labels fixes the victim itself; ${CHOOSERS}`,
       )
       .optional(),
+    lookAhead,
   }),
-  z.strictObject({ kind: z.enum(["labels", "blocking-pairs"]), victim }),
+  z.strictObject({ kind: z.literal("labels"), victim, lookAhead }),
+  z.strictObject({ kind: z.literal("blocking-pairs"), victim }),
   z.strictObject({
     kind: z.literal("hierarchical"),
     victim,
@@ -159,26 +166,32 @@ function refuseOtherLayout(stored: Settings, asked: readonly SiteSettings[]): vo
   if (omitted) throw conflict(`also has the site "${omitted.name}"`);
 }
 
+type DetectorFields = Partial<Omit<HierarchySettings, "kind"> & { kind: string; lookAhead: boolean }>;
+
 function fillDetector(
   asked: z.output<typeof detector>,
   stored: DetectorSettings | undefined,
   names: readonly SiteName[],
 ): DetectorSettings {
+  const kept: DetectorFields = stored?.kind === asked.kind ? stored : {};
+  const victim = asked.victim ?? kept.victim ?? "lowest-priority";
+  // Stored only if it is off, so that stating the default changes nothing.
+  const ahead = (given = kept.lookAhead): object => (given === false ? { lookAhead: false } : {});
   switch (asked.kind) {
+    case "priority-labels":
+      return { kind: asked.kind, ...ahead(asked.lookAhead) };
     case "labels":
-    case "blocking-pairs": {
-      const kept = stored?.kind === asked.kind && "victim" in stored ? stored.victim : undefined;
-      return { kind: asked.kind, victim: asked.victim ?? kept ?? "lowest-priority" };
-    }
+      return { kind: asked.kind, victim, ...ahead(asked.lookAhead) };
+    case "blocking-pairs":
+      return { kind: asked.kind, victim };
     case "hierarchical": {
-      const kept = stored?.kind === "hierarchical" ? stored : undefined;
       const problem = asked.tree && treeProblem(asked.tree, names, "detector.tree");
       if (problem) throw new Refusal("invalid_request", `${problem}.`);
       return {
         kind: asked.kind,
-        victim: asked.victim ?? kept?.victim ?? "lowest-priority",
-        tree: asked.tree ?? kept?.tree ?? names,
-        reporting: asked.reporting ?? kept?.reporting ?? { mode: "continuous" },
+        victim,
+        tree: asked.tree ?? kept.tree ?? names,
+        reporting: asked.reporting ?? kept.reporting ?? { mode: "continuous" },
       };
     }
     default:

@@ -42,9 +42,7 @@ export interface Trails {
 }
 
 export function extend(leg: Leg, trail: Trail): Trail {
-  if (trail.length < TRAIL_LEGS - 1) return [leg, ...trail];
-  // A cycle this long takes a trace, beside which a survey is little. So it may as well travel light.
-  return [leg, ...trail.slice(0, TRAIL_LEGS - 1)].map(({ link: _, ...bare }) => bare);
+  return [leg, ...trail.slice(0, TRAIL_LEGS - 1)];
 }
 
 /** Takes a trace one site further. */

@@ -24,6 +24,8 @@ export interface LabelMessage {
   readonly lowest?: Rank;
   /** Leads to the one who will Detect: the owner of `lowest`, or else of `label`. */
   readonly trail: Trail;
+  /** See `ahead.ts`. Each leg has its link. */
+  readonly ahead?: Trail;
   readonly forks: readonly ForkLabel[];
 }
 

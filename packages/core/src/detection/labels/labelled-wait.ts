@@ -5,6 +5,7 @@ import type { Waiter } from "../../table/lock.ts";
 import type { Leg } from "../confirmation/suspicion.ts";
 import { extend, type Trail } from "../confirmation/trail.ts";
 import { lowestRankFirst } from "../confirmation/victim.ts";
+import { areSame } from "./ahead.ts";
 import { compareLabels, type ForkLabel, forkLabelOf, type LabelMessage } from "./label.ts";
 
 /** A Block rises by up to this much. */
@@ -24,6 +25,8 @@ export class LabelledWait {
   hasBorrowed = false;
   /** Whether it has made a Detect since its last Block or refresh. */
   hasDetected = false;
+  /** Until its first label is due to be published. */
+  isNew = true;
   readonly #epoch: Stamp;
   /** Absent under `labels`. */
   readonly #rank: Rank | undefined;
@@ -34,6 +37,7 @@ export class LabelledWait {
   #public: Label;
   #lowest: Rank | undefined;
   #trail: Trail = [];
+  #ahead: Trail | undefined;
 
   constructor(waiter: Waiter, epoch: Stamp, usesPriorities: boolean, fewForks: number) {
     const { transaction, priority, startedAt } = waiter.standing;
@@ -77,13 +81,13 @@ export class LabelledWait {
   }
 
   /** Transmit: take over a higher label, or the same one with a lower priority. Says whether it did. */
-  transmit(view: LabelMessage, leg: () => Leg): boolean {
+  transmit(view: LabelMessage, leg: Leg): boolean {
     const order = compareLabels(view.label, this.#public);
     if (order < 0 || (order === 0 && !isLower(view.lowest, this.#lowest))) return false;
     const ownIsLowest = isLower(this.#rank, view.lowest);
     this.#public = view.label;
     this.#lowest = ownIsLowest ? this.#rank : view.lowest;
-    this.#trail = ownIsLowest ? [] : extend(leg(), view.trail);
+    this.#trail = ownIsLowest ? [] : extend(leg, view.trail);
     this.hasBorrowed = true;
     this.#revision++;
     return true;
@@ -115,6 +119,14 @@ export class LabelledWait {
     return this.#revision > before;
   }
 
+  /** Says whether they are other waits than before. Their links may be newer in any case, as after a downgrade. */
+  seeAhead(ahead: Trail | undefined): boolean {
+    const isNews = !areSame(ahead, this.#ahead);
+    this.#ahead = ahead;
+    if (isNews) this.#revision++;
+    return isNews;
+  }
+
   publish(): LabelMessage {
     return {
       kind: "label",
@@ -125,6 +137,7 @@ export class LabelledWait {
       label: this.#public,
       lowest: this.#lowest,
       trail: this.#trail,
+      ahead: this.#ahead,
       forks: [...this.#forks.values()],
     };
   }

@@ -1,6 +1,7 @@
 import { COSTS } from "../../model/limits.ts";
 import type { Handle, SiteName } from "../../model/model.ts";
 import type { Label } from "../../model/notes.ts";
+import type { LabelSettings } from "../../model/settings.ts";
 import type { Holder, Lock, Waiter } from "../../table/lock.ts";
 import type { Blocker } from "../../table/wait-graph.ts";
 import { linkOf } from "../confirmation/sightings.ts";
@@ -8,6 +9,7 @@ import type { Leg } from "../confirmation/suspicion.ts";
 import { follow, type TraceMessage, type Trail, type Trails } from "../confirmation/trail.ts";
 import { type Detector, type DetectorContext, legOf } from "../detector.ts";
 import type { DetectorMessage } from "../messages.ts";
+import { aheadOf, wayTo } from "./ahead.ts";
 import { compareLabels, forkLabelOf, isNewer, isSameEpoch, type LabelMessage } from "./label.ts";
 import { LabelledWait } from "./labelled-wait.ts";
 
@@ -28,13 +30,15 @@ export class Labels implements Detector {
   readonly keepsItsState = true;
   readonly #context: DetectorContext;
   readonly #usesPriorities: boolean;
+  readonly #looksAhead: boolean;
   readonly #waits = new Map<Handle, LabelledWait>();
   readonly #views = new Map<Handle, LabelMessage>();
   readonly #unpublished = new Set<LabelledWait>();
 
-  constructor(context: DetectorContext, usesPriorities: boolean) {
+  constructor(context: DetectorContext, { kind, lookAhead = true }: LabelSettings) {
     this.#context = context;
-    this.#usesPriorities = usesPriorities;
+    this.#usesPriorities = kind === "priority-labels";
+    this.#looksAhead = lookAhead;
   }
 
   waitBegan(waiter: Waiter): void {
@@ -88,10 +92,26 @@ export class Labels implements Detector {
     return wait?.waiter === waiter ? wait.label : undefined;
   }
 
+  /** The first label of a wait that seems to close a cycle stays here, until the suspicion is dealt with or a refresh. */
   readonly #publish = (wait: LabelledWait): void => {
+    const isForeseen = wait.isNew && this.#looksAhead && this.#foresees(wait);
+    wait.isNew = false;
+    if (isForeseen) return;
     const view = wait.publish();
     for (const site of wait.waiter.holdsAt) this.#context.send(site, view);
   };
+
+  /** Raises the suspicion, if it does. A steal is about to break its cycle by itself. */
+  #foresees(wait: LabelledWait): boolean {
+    const { waiter, source } = wait;
+    const wayBack = !waiter.steal && wayTo(waiter.transaction, source?.ahead);
+    const holder = wayBack && source && this.#context.graph.blocker(waiter, source.transaction);
+    if (!holder) return false;
+    const leg = this.#linkedLeg(waiter, holder);
+    this.#note("foresee", wait, leg);
+    this.#suspect({ origin: waiter.transaction, legs: [leg, ...wayBack] });
+    return true;
+  }
 
   /** A fork's label may have come back by a way that is gone, and nothing newer follows it. Says whether it has. */
   #layNewTrail(wait: LabelledWait | undefined): boolean {
@@ -142,6 +162,8 @@ export class Labels implements Detector {
     wait.isFork ||= views.length > 1;
     wait.source = undefined;
     wait.block(views);
+    const [holder] = this.#context.graph.holdersBefore(wait.waiter);
+    wait.seeAhead(holder && [this.#linkedLeg(wait.waiter, holder)]);
     this.#unpublished.add(wait);
     const { transaction } = wait.waiter;
     const { label, lowest, isFork: fork } = wait;
@@ -166,13 +188,20 @@ export class Labels implements Detector {
       return;
     }
     wait.source = view;
-    // So that the survey of a short cycle is done by the time the label is back.
-    const seen = (): Leg => ({ ...leg, link: linkOf({ waiter: wait.waiter, holder }, runtime.site) });
-    if (wait.transmit(view, seen)) {
+    const linked = this.#linkedLeg(wait.waiter, holder);
+    if (wait.seeAhead(aheadOf(linked, view.ahead)) && this.#looksAhead) this.#unpublished.add(wait);
+    if (wait.transmit(view, leg)) {
       this.#unpublished.add(wait);
       this.#note("transmit", wait, leg);
     }
-    if (wait.detects(view)) this.#detect(wait, PUBLIC_LABEL, seen(), view.trail);
+    if (wait.detects(view))
+      this.#detect(wait, PUBLIC_LABEL, linked, wayTo(leg.waiter, view.ahead) ?? view.trail);
+  }
+
+  /** So that a short cycle needs no survey. */
+  #linkedLeg(waiter: Waiter, holder: Blocker): Leg {
+    const { site } = this.#context.runtime;
+    return { ...legOf({ waiter, holder }, site), link: linkOf({ waiter, holder }, site) };
   }
 
   #detect(wait: LabelledWait, topic: number, leg: Leg, trail: Trail): void {
@@ -183,7 +212,11 @@ export class Labels implements Detector {
     follow({ kind: "trace", origin, site, topic, legs: [leg, ...trail] }, site, this.#trails);
   }
 
-  #note(type: "transmit" | "detect", { label, lowest }: LabelledWait, { waiter, holder }: Leg): void {
+  #note(
+    type: "transmit" | "detect" | "foresee",
+    { label, lowest }: LabelledWait,
+    { waiter, holder }: Leg,
+  ): void {
     this.#context.runtime.note({ type, transaction: waiter, holder, label, lowest });
   }
 
@@ -201,7 +234,7 @@ export class Labels implements Detector {
     },
   };
 
-  #suspect({ origin, legs }: TraceMessage): void {
+  #suspect({ origin, legs }: Pick<TraceMessage, "origin" | "legs">): void {
     const wait = this.#waits.get(origin);
     if (!wait) return;
     this.#context.suspect(legs, () => {
