@@ -19,7 +19,7 @@ export { placement } from "./model/placement.ts";
 export { quote } from "./model/quote.ts";
 export { compareKeys, prefixOf, rangeKey } from "./model/ranges.ts";
 export type * from "./model/settings.ts";
-export { sizeOf } from "./model/size.ts";
+export { sizeOf, utf8Length } from "./model/size.ts";
 export type * from "./model/views.ts";
 export { Site } from "./site.ts";
 export * from "./step.ts";

@@ -31,7 +31,7 @@ export interface CallError extends Error {
 export async function callObject<Answer>(
   address: ObjectAddress,
   path: string,
-  body: string | Uint8Array,
+  body: string,
   timeoutMs?: number,
 ): Promise<Answer> {
   if (timeoutMs === undefined) return callStub(stubOf(address), path, body);
@@ -46,7 +46,7 @@ export async function callObject<Answer>(
 export async function callStub<Answer>(
   stub: DurableObjectStub,
   path: string,
-  body: string | Uint8Array,
+  body: string,
   signal?: AbortSignal,
 ): Promise<Answer> {
   const response = await stub.fetch(`http://object${path}`, { method: "POST", body, signal });

@@ -1,9 +1,9 @@
+import { utf8Length } from "@unknot/core";
 import type { TransportStats } from "@unknot/protocol";
 import { logFailure } from "./log.ts";
 import type { Records } from "./records.ts";
 
 const SAVE_AFTER_MS = 2_000;
-const encoder = new TextEncoder();
 
 /**
  * Named counts in groups. They are stored a moment after they change, never as part of the work that
@@ -40,13 +40,12 @@ export class Counters {
     return Object.fromEntries(this.#groups.get(group) ?? []);
   }
 
-  /** Counts `text` as sent to another object, and returns its bytes. */
-  sent(text: string, kinds: Iterable<string>, as: "fetch" | "answer"): Uint8Array {
-    const bytes = encoder.encode(text);
+  /** Counts `text` as sent to another object, and returns it. */
+  sent(text: string, kinds: Iterable<string>, as: "fetch" | "answer"): string {
     for (const kind of kinds) this.add("messages", kind);
-    this.add("transport", "bytes", bytes.length);
+    this.add("transport", "bytes", utf8Length(text));
     if (as === "fetch") this.add("transport", "fetches");
-    return bytes;
+    return text;
   }
 
   transport(): TransportStats {

@@ -39,6 +39,8 @@ export class Channel {
   readonly #outage: Outage;
   #outbox: Call[] = [];
   #flushing = false;
+  /** The last frame had one call, so the next is not worth a turn of waiting for company. */
+  #isAlone = false;
   #lastRef = 0;
   #requests = 0;
   /** Calls since the channel was last quiet. */
@@ -108,6 +110,7 @@ export class Channel {
     if (pauseMs > 0) this.#clock.setTimeout(this.#flush, pauseMs);
     // A transaction whose callback has returned looks for stray calls for one turn, and its end should not miss the frame.
     else if (this.#socket && this.#calls.size > 1) this.#clock.soon(() => this.#clock.soon(this.#flush));
+    else if (this.#socket && this.#isAlone) void Promise.resolve().then(this.#flush);
     else this.#clock.soon(this.#flush);
   }
 
@@ -130,6 +133,8 @@ export class Channel {
       this.#openSocket(now);
     const socket = this.#socket;
     if (socket?.isOpen) {
+      // After a commit comes an end that nobody awaits, which may as well go with the next call.
+      this.#isAlone = calls.length === 1 && calls[0]?.operation.op !== "commit";
       for (const call of calls) this.#sent(call, socket, now);
       socket.send(calls.map((call) => this.#homes.spoken(call.operation)));
       return;
@@ -228,6 +233,7 @@ export class Channel {
   #openSocket(now: number): void {
     if (now < this.#noSocketUntil) return;
     this.#socket = new SiteSocket(this.#homes.endpoint, this.#site, {
+      unanswered: () => this.#calls.size,
       opened: this.#flush,
       received: (item) => this.#receive(item),
       broke: () => this.#dropSocket(true),

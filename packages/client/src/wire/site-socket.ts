@@ -6,8 +6,13 @@ import type { Socket } from "./web-socket.ts";
 /** A frame costs a site far more than an operation does, and one that never runs out of them hears nobody else. */
 const FRAMES_AHEAD = 16;
 const FRAME_GAP_MS = 4;
+/** Half of so many operations still outweigh the write that they share. */
+const HALVED_FROM = 48;
+/** From an answer until the call that follows it has left. */
+const TURNS_TO_SEND = 4;
 
 export interface SocketOwner {
+  unanswered(): number;
   opened(): void;
   received(item: ServerItem): void;
   /** Once, and never after `close` or `retire`. */
@@ -103,6 +108,18 @@ export class SiteSocket {
     }
     this.heardAt = this.#clock.now();
     this.#framesAhead = 0;
+    // Callers that are all answered at once ask again at once, and client and site would only ever take turns.
+    const isLockstep = items.length >= HALVED_FROM && items.length >= this.#owner.unanswered();
+    if (isLockstep) this.#passLater(items.splice(items.length >> 1), TURNS_TO_SEND);
+    this.#pass(items);
+  }
+
+  #passLater(items: readonly ServerItem[], turns: number): void {
+    if (turns === 0) this.#pass(items);
+    else this.#clock.soon(() => this.#passLater(items, turns - 1));
+  }
+
+  #pass(items: readonly ServerItem[]): void {
     for (const item of items)
       if (this.#state === "open" && (!this.#isRetired || "result" in item)) this.#owner.received(item);
   }

@@ -129,8 +129,7 @@ export class Home {
       else this.#runtime.reply(id, { error: failures.noSuchHandle(call.handle) });
       return;
     }
-    transactions.bySecret(call.transaction)?.endIfDue();
-    const known = transactions.bySecret(call.transaction);
+    const known = transactions.current(call.transaction);
     if (known?.waiting?.doubt?.holdsBack(id, call, () => this.call(id, call))) return;
     if (call.op === "commit" && !this.#context.values().admitsCommit(known, id, () => this.call(id, call)))
       return;

@@ -44,8 +44,11 @@ export class TransactionIndex {
     return this.#byHandle.values();
   }
 
-  bySecret(secret: string): Transaction | undefined {
-    return this.#bySecret.get(secret);
+  /** After whatever was due has happened to it. */
+  current(secret: string): Transaction | undefined {
+    const transaction = this.#bySecret.get(secret);
+    transaction?.endIfDue();
+    return transaction?.row.ended ? this.#bySecret.get(secret) : transaction;
   }
 
   byHandle(handle: Handle): Transaction | undefined {

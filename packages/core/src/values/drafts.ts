@@ -5,11 +5,11 @@ import type { Failure } from "../model/calls.ts";
 import { obtain } from "../model/collections.ts";
 import { LIMITS } from "../model/limits.ts";
 import type { Hold, SiteName, Write } from "../model/model.ts";
+import { storedBytes } from "../model/size.ts";
 import { rowId } from "../runtime/rows.ts";
 import { notHeld, TOO_MUCH_UNCOMMITTED, TOO_MUCH_WRITTEN } from "./failures.ts";
 import { keysOf, type Share } from "./messages.ts";
 import type { WriteRow } from "./rows.ts";
-import { storedBytes } from "./size.ts";
 import type { ValuesRuntime } from "./surroundings.ts";
 
 interface Draft {

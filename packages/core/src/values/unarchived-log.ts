@@ -2,11 +2,11 @@ import { addTo } from "../model/collections.ts";
 import { LIMITS } from "../model/limits.ts";
 import { makeHandle, type Stamp } from "../model/model.ts";
 import { prefixOf } from "../model/ranges.ts";
+import { storedBytes } from "../model/size.ts";
 import { rowId } from "../runtime/rows.ts";
 import type { Cancellable } from "../runtime/timers.ts";
 import type { CommitRecord } from "./contract.ts";
 import type { LogRow } from "./rows.ts";
-import { storedBytes } from "./size.ts";
 import type { ValuesRuntime } from "./surroundings.ts";
 
 interface Watcher {

@@ -31,7 +31,8 @@ export class Callers {
       if (typeof caller === "function") caller(answer);
       else if (caller) {
         const frame = frames.get(caller.socket) ?? [];
-        frame.push({ ref: caller.ref, ...answer });
+        const { ref } = caller;
+        frame.push("result" in answer ? { ref, result: answer.result } : { ref, error: answer.error });
         frames.set(caller.socket, frame);
       }
     }

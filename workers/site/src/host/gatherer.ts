@@ -1,7 +1,7 @@
 import { BOUNDS, type Event, Inbox } from "@unknot/core";
 
-/** Events this close together are a sign that more are waiting their turn. */
-const BUSY_MS = 2;
+/** Events of two sources this close together are a sign that more are waiting their turn. So is a batch. */
+const BUSY_MS = 10;
 const MOST_EVENTS = 1_024;
 const MOST_BYTES = 1_048_576;
 const MOST_WORK = BOUNDS.stepWork / 10;
@@ -45,7 +45,7 @@ export class Gatherer {
   /** `source` is what the events came by. `stepped` runs right after the next step, before any microtask. */
   add(events: readonly Event[], source: unknown, bytes: number, stepped?: () => void): void {
     const now = Date.now();
-    const isCrowd = now - this.#lastAt <= BUSY_MS && (source !== this.#lastSource || events.length > 1);
+    const isCrowd = events.length > 1 || (now - this.#lastAt <= BUSY_MS && source !== this.#lastSource);
     this.#lastAt = now;
     this.#lastSource = source;
     this.inbox.add(events, source);

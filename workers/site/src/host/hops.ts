@@ -50,6 +50,11 @@ export class Hops {
     }
   }
 
+  /** For one that is over before anything is awaited, which saves the platform a promise. */
+  arrive(depth: number): void {
+    this.#newest = { depth };
+  }
+
   /** The platform has refused a call, so the reckoning was too low. */
   exhaust(): void {
     this.#newest.depth = PLATFORM_LIMIT;

@@ -22,7 +22,7 @@ export class Line {
     this.#address = address;
   }
 
-  async call<Answer>(path: string, body: Uint8Array): Promise<Answer> {
+  async call<Answer>(path: string, body: string): Promise<Answer> {
     this.#connection ??= { stub: stubOf(this.#address), controller: new AbortController() };
     const { stub, controller } = this.#connection;
     if (!this.#isWatched) this.#watch();

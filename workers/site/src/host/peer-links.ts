@@ -86,7 +86,7 @@ export class PeerLinks {
   }
 
   /** Applies a peer's batch. What is queued for that peer rides back in the answer, which costs no hop. */
-  receive(batch: Batch): Promise<Uint8Array> {
+  receive(batch: Batch): Promise<string> {
     const link = this.#links.get(batch.from);
     return new Promise((resolve) =>
       this.#apply(batch, () => resolve(this.#encode(link ? this.#take(link) : [], "answer"))),
@@ -149,7 +149,7 @@ export class PeerLinks {
     return link.queue.splice(0, count);
   }
 
-  #encode(messages: readonly Queued[], as: "fetch" | "answer"): Uint8Array {
+  #encode(messages: readonly Queued[], as: "fetch" | "answer"): string {
     const { counters, tracer } = this.#context;
     const head = `"version":${PEER_VERSION},"from":"${this.#self}","order":${tracer.order}`;
     const text = `{${head},"messages":[${messages.map(({ json }) => json).join(",")}]}`;

@@ -75,11 +75,10 @@ export class SiteObject implements DurableObject {
     return this.#hops.during(depth, () => answerWith(() => this.#serve(request, url)));
   }
 
-  webSocketMessage(socket: WebSocket, frame: string | ArrayBuffer): Promise<void> {
-    return this.#hops.during(GATEWAY_DEPTH, async () => {
-      if (this.#corruption.isFound) return closeSocket(socket, "broken");
-      this.#sockets.receive(this.#host as SiteHost, socket, frame);
-    });
+  webSocketMessage(socket: WebSocket, frame: string | ArrayBuffer): void {
+    this.#hops.arrive(GATEWAY_DEPTH);
+    if (this.#corruption.isFound) closeSocket(socket, "broken");
+    else this.#sockets.receive(this.#host as SiteHost, socket, frame);
   }
 
   /** The client waits for this side to close too. It ends nothing: only a lease does. */

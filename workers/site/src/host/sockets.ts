@@ -53,7 +53,7 @@ export class Sockets {
     const dismissal = this.#dismissalOf(host, socket);
     if (!dismissal) {
       host.call(
-        operations.map(({ ref, ...call }) => ({ call, caller: { socket, ref } })),
+        operations.map((call) => ({ call, caller: { socket, ref: call.ref } })),
         socket,
       );
       return;
