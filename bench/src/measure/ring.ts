@@ -68,7 +68,7 @@ export async function breakRing(
 
 /** Lets what the earlier waits set off die down, so that only the closing request's work is timed. */
 async function settle({ cycle }: Shape): Promise<number> {
-  await sleep(2 + cycle / 2);
+  await sleep(2 * cycle);
   return performance.now();
 }
 

@@ -10,7 +10,7 @@ const BEGIN = "<!-- figures: written by `bench --publish` -->";
 const END = "<!-- end of figures -->";
 
 /** The others are left to the report. */
-const HEADLINE_TABLES = ["lock-rate", "distant", "cost", "scan-rate"];
+const HEADLINE_TABLES = ["lock-rate", "hops", "distant", "cost", "scan-rate"];
 
 export function replaceFigures(page: string, results: Results): string {
   const [begin, end] = [page.indexOf(BEGIN), page.indexOf(END)];

@@ -18,7 +18,7 @@ import { unknot } from "../systems/unknot.ts";
 import { SYSTEM } from "./columns.ts";
 import { TIMEOUTS } from "./deadlock.ts";
 
-const WORKLOAD: Workload = { ...BASE_WORKLOAD, items: 64, runs: 3, locality: 0.25, workMs: 1 };
+export const CONTENDED: Workload = { ...BASE_WORKLOAD, items: 64, runs: 3, locality: 0.25, workMs: 1 };
 const TIMEOUT_MS = 1_000;
 
 export const contended: Suite = {
@@ -28,8 +28,8 @@ export const contended: Suite = {
     const cluster = await context.cluster();
     const ours = async (variant: Variant, name = variant.name, strategy?: Strategy): Promise<Transactions> =>
       Transactions.on(
-        await unknot(context, cluster, { name, sites: WORKLOAD.sites, variant }),
-        WORKLOAD,
+        await unknot(context, cluster, { name, sites: CONTENDED.sites, variant }),
+        CONTENDED,
         strategy,
       );
     const alternatives = async (): Promise<Transactions[]> => [
@@ -40,14 +40,14 @@ export const contended: Suite = {
       await ours(NONE, "release all and retry", RELEASE_AND_RETRY),
       await ours(NONE, "tree protocol", TREE),
       ...(await inTurn(await context.peers(POSTGRES_TUNED, POSTGRES, REDLOCK, ETCD), (peer) =>
-        Transactions.on(peer, WORKLOAD, asTheyCome(TIMEOUT_MS)),
+        Transactions.on(peer, CONTENDED, asTheyCome(TIMEOUT_MS)),
       )),
     ];
     const subjects = [
       ...(await inTurn(context.variants, ours)),
       ...(context.profiling ? [] : await alternatives()),
     ];
-    await subjects[0]?.closedLoop(context.ms(1_000), 0);
+    await subjects[0]?.closedLoop(context.ms(4_000), 0);
 
     const stalling = [TIMEOUTS, POSTGRES.name, REDLOCK.name, ETCD.name];
     const measured = await interleave(subjects, context.rounds(3), (subject, round) => {
@@ -61,7 +61,7 @@ export const contended: Suite = {
     yield {
       id: "contended",
       title: "Detection and its alternatives",
-      note: `${WORKLOAD.callers} callers each lock ${WORKLOAD.runs} of ${WORKLOAD.items} keys on ${WORKLOAD.sites} sites, in random order, work for ${WORKLOAD.workMs} ms under each, and retry until they commit. Fixed order, release-and-retry and the tree protocol must know their keys beforehand. Redlock and etcd give up after a second.`,
+      note: `${CONTENDED.callers} callers each lock ${CONTENDED.runs} of ${CONTENDED.items} keys on ${CONTENDED.sites} sites, in random order, work for ${CONTENDED.workMs} ms under each, and retry until they commit. Fixed order, release-and-retry and the tree protocol must know their keys beforehand. Redlock and etcd give up after a second.`,
       columns: [SYSTEM, ...OUTCOME_COLUMNS],
       rows: measured.map(([{ system }, rounds]) => ({ system: system.name, ...summarise(rounds) })),
       charts: [{ kind: "bars", label: "system", value: "rate" }],

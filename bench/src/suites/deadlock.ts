@@ -42,12 +42,15 @@ export const deadlock: Suite = {
       const subjects = await inTurn(systems, async (system) => {
         const callers = await system.callers(shape.cycle);
         const options = system.name === TIMEOUTS ? { timeoutMs: 1_000 } : {};
-        const forMs = context.ms(isTarget && system.name === DEFAULT_VARIANT.name ? 2_000 : 350);
+        const isJudged = isTarget && [DEFAULT_VARIANT.name, POSTGRES_TUNED.name].includes(system.name);
+        const forMs = context.ms(isJudged ? 2_000 : 350);
         const once = (): Promise<number> => breakRing(system, callers, shape, options);
         // What waits a second for a timer needs no warming, and one sample a round says it all.
         const isSlow = system.name === TIMEOUTS || system.name === POSTGRES.name;
-        // The first shape warms the compilers, which would otherwise make it look slow.
-        if (!isSlow && shape.cycle === 2) await sampleFor(shape === PAIR ? forMs / 2 : context.ms(400), once);
+        // The first shape warms the compilers, which would otherwise make it look slow. The longest warming is
+        // for what the targets judge: a flush to a new database takes twice as long, until its log stops growing.
+        if (!isSlow && isJudged) await sampleFor(context.ms(5_000), once);
+        else if (!isSlow && shape.cycle === 2) await sampleFor(context.ms(400), once);
         return { system, once, forMs, isSlow };
       });
       const measured = await interleave(subjects, context.rounds(3), async ({ once, forMs, isSlow }) => {

@@ -4,6 +4,7 @@ import { cost } from "./cost.ts";
 import { counts } from "./counts.ts";
 import { deadlock } from "./deadlock.ts";
 import { distant } from "./distant.ts";
+import { hops } from "./hops.ts";
 import { loaded } from "./loaded.ts";
 import { lock } from "./lock.ts";
 import { messages } from "./messages.ts";
@@ -24,6 +25,7 @@ export const SUITES: readonly Suite[] = [
   lock,
   overhead,
   contended,
+  hops,
   scale,
   messages,
   cost,

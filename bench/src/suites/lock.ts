@@ -33,10 +33,10 @@ export const lock: Suite = {
     const cases = systems.flatMap((system) => shapes.map((clients) => ({ system, clients })));
     const crowds = await inTurn(cases, async (each) => {
       const callers = await each.system.callers(CALLERS, each.clients);
-      await lockRate(callers, context.ms(600));
+      await lockRate(callers, context.ms(1_500));
       return { ...each, callers };
     });
-    const rates = await interleave(crowds, context.rounds(5), ({ callers }) =>
+    const rates = await interleave(crowds, context.rounds(9), ({ callers }) =>
       lockRate(callers, context.ms(400)),
     );
 
@@ -49,10 +49,10 @@ export const lock: Suite = {
     const alone = await inTurn([...extremes, ours, ...peers], async (system) => {
       const [caller] = (await system.callers(1)) as [Caller];
       const operation = (): Promise<unknown> => caller.lockAndRelease("alone");
-      await timeEach(context.ms(300), operation);
+      await timeEach(context.ms(1_500), operation);
       return { system, operation };
     });
-    const times = await interleave(alone, context.rounds(7), ({ operation }) =>
+    const times = await interleave(alone, context.rounds(15), ({ operation }) =>
       timeEach(context.ms(200), operation),
     );
 

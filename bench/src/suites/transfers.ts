@@ -1,4 +1,4 @@
-import { timeEach, WARM_UP } from "../measure/load.ts";
+import { timeEach } from "../measure/load.ts";
 import { inTurn, interleave } from "../measure/rounds.ts";
 import { latencies, median, range, seeded } from "../measure/statistics.ts";
 import { eventually } from "../measure/time.ts";
@@ -88,8 +88,8 @@ export const transfers: Suite = {
       }
     }
 
-    await inTurn(banks, ([, bank]) => commitRate(bank, context.ms(3_000) * WARM_UP, 0));
-    const measured = await interleave(banks, context.rounds(3), async ([, bank], round) => {
+    await inTurn(banks, ([, bank]) => commitRate(bank, context.ms(3_000), 0));
+    const measured = await interleave(banks, context.rounds(5), async ([, bank], round) => {
       const random = seeded(round);
       const rate = await commitRate(bank, context.ms(700), round + 1);
       return {

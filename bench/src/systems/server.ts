@@ -14,9 +14,9 @@ export const run = promisify(execFile);
 
 export class NotInstalled extends Error {}
 
-/** Looks in `folders`, which may be patterns, and then on the PATH. */
+/** Looks on the PATH, and then in `folders`, which may be patterns. */
 export function findProgram(name: string, debianPackage: string, ...folders: string[]): string {
-  for (const folder of [...folders, ...(process.env.PATH ?? "").split(delimiter), "/usr/bin", "/usr/sbin"]) {
+  for (const folder of [...(process.env.PATH ?? "").split(delimiter), ...folders, "/usr/bin", "/usr/sbin"]) {
     const found = folder === "" ? [] : globSync(join(folder, name));
     const newest = found.sort(new Intl.Collator("en", { numeric: true }).compare).at(-1);
     if (newest) return newest;
