@@ -12,7 +12,8 @@ import type { ArchiveHost } from "./context.ts";
 const BUDGET = 30_000;
 const DOWNLOAD = 100;
 const RETRIES_PER_CALL = 50;
-const ROWS_PER_PAGE = 250;
+/** Pages grow, since most readers stop at the first row, and each row read is billed. */
+const ROWS_PER_PAGE = { first: 4, most: 256 };
 /** What a small segment counts as, since each costs a restore a download. */
 const LEAST_BYTES = 16_000;
 
@@ -261,10 +262,10 @@ export class LogIndex {
   }
 
   *#pages(home: SiteName, from: number): Generator<Segment[]> {
-    for (let above = from; ; ) {
-      const page = this.#segments.select([home], { above, limit: ROWS_PER_PAGE });
+    for (let above = from, limit = ROWS_PER_PAGE.first; ; limit = Math.min(4 * limit, ROWS_PER_PAGE.most)) {
+      const page = this.#segments.select([home], { above, limit });
       if (page.length > 0) yield page;
-      if (page.length < ROWS_PER_PAGE) return;
+      if (page.length < limit) return;
       above = (page.at(-1) as Segment).number;
     }
   }
