@@ -115,7 +115,11 @@ test.concurrent("a bad operation is refused by its ref, and its neighbours are s
     { ...take(3, "a/3"), transaction: newTransactionId("default", "a") },
     { ref: 4, op: "kill", handle: victim.info.handle },
     take(5, "a/5"),
+    { ...take(6, "a/6"), transaction: newTransactionId(namespace.name, "ab") },
+    { ...take(7, "a/7"), transaction: newTransactionId(`${namespace.name}-a`, "a") },
+    { ...take(8, "a/8"), transaction: newTransactionId(namespace.name, "a", "short") },
   );
+  for (const ref of [6, 7, 8]) expect((await socket.answer(ref)).error.code).toBe("not_found");
   expect((await socket.answer(1)).error.message).toMatch(/^mode must be one of/);
   expect((await socket.answer(2)).error.message).toMatch(/home is "b"/);
   expect((await socket.answer(3)).error.message).toMatch(/namespace "default"/);

@@ -286,7 +286,7 @@ test("namespace creates, shows, changes, lists and deletes", async () => {
   });
   expect(await detectorAfter("--look-ahead", "on")).toEqual({ kind: "labels", victim: "youngest" });
   expect((await run("set", "shop", "--detector", "none", "--look-ahead", "on")).stderr).toContain(
-    "lookAhead",
+    'applies only to "labels"',
   );
   expect((await run("set", "shpo", "--detector", "none")).code).toBe(1);
   expect((await run("list")).stdout.split("\n").filter((name) => name.startsWith("sh"))).toEqual(["shop"]);

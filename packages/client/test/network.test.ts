@@ -50,6 +50,28 @@ describe("traffic", () => {
       await until("the socket is closed", () => proxy.openSockets === 0);
     }));
 
+  test("a crowd that goes on in lockstep falls into halves, and loses no answer if the socket breaks between them", () =>
+    bestOfFew(async () => {
+      const { proxied, admin } = await stageOn(cluster);
+      const { proxy, locks } = await proxied({ transport: "socket" });
+      let entered = 0;
+      let enteredInOneTurn: number | undefined;
+      const enter = () => {
+        if (++entered !== 65) return;
+        proxy.drop();
+        setImmediate(() => {
+          enteredInOneTurn = entered - 64;
+        });
+      };
+      await Promise.all(
+        Array.from({ length: 64 }, async (_, index) => {
+          for (let round = 0; round < 3; round++) await locks.withLock(`a/${index}`, enter);
+        }),
+      );
+      expect({ entered, enteredInOneTurn }).toEqual({ entered: 192, enteredInOneTurn: 32 });
+      expect(await Array.fromAsync(admin.locks())).toEqual([]);
+    }));
+
   test("a crowd is split to fit the limits of a frame, and of a listing's page", async () => {
     const { client, admin } = await stageOn(cluster, { sites: ["a"] });
     const locks = client();

@@ -11,6 +11,8 @@ import { Storm } from "./storm.ts";
 export const LONG_LEASE_MS = 3_600_000;
 /** A late copy of a `begin` can start a transaction that only its lease will end. */
 export const REST_MS = 3 * LONG_LEASE_MS;
+/** Messages that chase each other round a site would keep the clock from ever moving on. */
+const MOST_STEPS_AT_ONCE = 10_000;
 
 /** One timer, release or piece of detection at a time, and nothing told whole, as only a heavy load would have it. */
 const TIGHT = {
@@ -59,8 +61,12 @@ export function createWorld(
   const storm = new Storm(cluster, plan, random);
   const delays = (): number[] => storm.delays();
   const world: StormyWorld = { cluster, plan, random, storm, delays, phase: "running", onThaw: [], steps: 0 };
+  let instant = { at: 0, steps: 0 };
   cluster.observers.push((commit) => {
     world.steps++;
+    if (cluster.agenda.now !== instant.at) instant = { at: cluster.agenda.now, steps: 0 };
+    if (++instant.steps > MOST_STEPS_AT_ONCE)
+      throw new Violation("quiet", `the sites never rest at ${instant.at} ms`);
     trace?.(commit, cluster.agenda.now);
   });
   return world;

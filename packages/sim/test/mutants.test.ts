@@ -26,6 +26,13 @@ const CORE_MUTANTS = [
     rule: /cycle-broken/,
   },
   {
+    fault: "tells of the waits ahead without end",
+    file: "detection/labels/labels.ts",
+    replace: ["wait.tellingsLeft-- > 0", "true"],
+    suite: "prefixes",
+    rule: /quiet/,
+  },
+  {
     fault: "announces a grant before storing it",
     file: "table/lock-table.ts",
     replace: [

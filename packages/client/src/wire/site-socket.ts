@@ -8,6 +8,8 @@ const FRAMES_AHEAD = 16;
 const FRAME_GAP_MS = 4;
 /** Half of so many operations still outweigh the write that they share. */
 const HALVED_FROM = 48;
+/** A crowd that takes its locks and frees them once is left whole. */
+const BURST_FRAMES = 2;
 /** From an answer until the call that follows it has left. */
 const TURNS_TO_SEND = 4;
 
@@ -33,6 +35,7 @@ export class SiteSocket {
   #isRetired = false;
   #framesAhead = 0;
   #nextFrameAt = 0;
+  #lockstepFrames = 0;
 
   constructor(endpoint: Endpoint, site: string, owner: SocketOwner) {
     this.#owner = owner;
@@ -108,9 +111,11 @@ export class SiteSocket {
     }
     this.heardAt = this.#clock.now();
     this.#framesAhead = 0;
-    // Callers that are all answered at once ask again at once, and client and site would only ever take turns.
+    // Callers that are all answered at once ask again at once, so client and site would only ever take turns. Half
+    // of the answers are held back until the site has the other half's next calls to work on.
     const isLockstep = items.length >= HALVED_FROM && items.length >= this.#owner.unanswered();
-    if (isLockstep) this.#passLater(items.splice(items.length >> 1), TURNS_TO_SEND);
+    if (isLockstep && ++this.#lockstepFrames > BURST_FRAMES)
+      this.#passLater(items.splice(items.length >> 1), TURNS_TO_SEND);
     this.#pass(items);
   }
 

@@ -63,6 +63,7 @@ export const lookAhead = z
   .boolean()
   .describe("Whether a cycle of up to eight is found without a label going round. Default: true.")
   .optional();
+const noLookAhead = z.never('applies only to "labels" and "priority-labels"').optional();
 const CHOOSERS = 'to choose the victim, use "labels", "blocking-pairs" or "hierarchical"';
 
 const detector = z.discriminatedUnion("kind", [
@@ -77,16 +78,18 @@ const detector = z.discriminatedUnion("kind", [
     lookAhead,
   }),
   z.strictObject({ kind: z.literal("labels"), victim, lookAhead }),
-  z.strictObject({ kind: z.literal("blocking-pairs"), victim }),
+  z.strictObject({ kind: z.literal("blocking-pairs"), victim, lookAhead: noLookAhead }),
   z.strictObject({
     kind: z.literal("hierarchical"),
     victim,
     tree: tree.optional(),
     reporting: reporting.optional(),
+    lookAhead: noLookAhead,
   }),
   z.strictObject({
     kind: z.enum(["wait-die", "none"]),
     victim: z.never(`does not apply to wait-die or none, which look for no cycle; ${CHOOSERS}`).optional(),
+    lookAhead: noLookAhead,
   }),
 ]);
 

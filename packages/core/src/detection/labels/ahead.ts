@@ -9,9 +9,15 @@ import type { Trail } from "../confirmation/trail.ts";
 /** With the wait that closes them, a cycle of eight. */
 const MOST_AHEAD = 7;
 
+/**
+ * How often a waiter tells of them between two refreshes, with no new label to tell. A label only rises, and so comes
+ * to rest. These may go round a cycle for as long as it stands.
+ */
+export const TELLINGS: number = MOST_AHEAD + 1;
+
 /** Of the waiter of `leg`, given those of its holder. Absent if they are too many, or not known. */
 export function aheadOf(leg: Leg, further: Trail | undefined): Trail | undefined {
-  // On a cycle they stop short of the waiter, and so come to rest.
+  // On a cycle they stop short of the waiter.
   const rest = wayTo(leg.waiter, further)?.slice(0, -1) ?? further;
   return rest && rest.length < MOST_AHEAD ? [leg, ...rest] : undefined;
 }

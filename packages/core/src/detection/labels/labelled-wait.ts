@@ -5,7 +5,7 @@ import type { Waiter } from "../../table/lock.ts";
 import type { Leg } from "../confirmation/suspicion.ts";
 import { extend, type Trail } from "../confirmation/trail.ts";
 import { lowestRankFirst } from "../confirmation/victim.ts";
-import { areSame } from "./ahead.ts";
+import { areSame, TELLINGS } from "./ahead.ts";
 import { compareLabels, type ForkLabel, forkLabelOf, type LabelMessage } from "./label.ts";
 
 /** A Block rises by up to this much. */
@@ -27,6 +27,7 @@ export class LabelledWait {
   hasDetected = false;
   /** Until its first label is due to be published. */
   isNew = true;
+  tellingsLeft: number = TELLINGS;
   readonly #epoch: Stamp;
   /** Absent under `labels`. */
   readonly #rank: Rank | undefined;

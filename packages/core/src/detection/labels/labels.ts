@@ -9,7 +9,7 @@ import type { Leg } from "../confirmation/suspicion.ts";
 import { follow, type TraceMessage, type Trail, type Trails } from "../confirmation/trail.ts";
 import { type Detector, type DetectorContext, legOf } from "../detector.ts";
 import type { DetectorMessage } from "../messages.ts";
-import { aheadOf, wayTo } from "./ahead.ts";
+import { aheadOf, TELLINGS, wayTo } from "./ahead.ts";
 import { compareLabels, forkLabelOf, isNewer, isSameEpoch, type LabelMessage } from "./label.ts";
 import { LabelledWait } from "./labelled-wait.ts";
 
@@ -71,6 +71,7 @@ export class Labels implements Detector {
 
   refresh(waiter: Waiter): void {
     const wait = this.#waits.get(waiter.transaction) as LabelledWait;
+    wait.tellingsLeft = TELLINGS;
     if (this.#layNewTrail(wait)) return;
     wait.hasDetected = false;
     this.#unpublished.add(wait);
@@ -189,7 +190,8 @@ export class Labels implements Detector {
     }
     wait.source = view;
     const linked = this.#linkedLeg(wait.waiter, holder);
-    if (wait.seeAhead(aheadOf(linked, view.ahead)) && this.#looksAhead) this.#unpublished.add(wait);
+    const isNews = wait.seeAhead(aheadOf(linked, view.ahead));
+    if (isNews && this.#looksAhead && wait.tellingsLeft-- > 0) this.#unpublished.add(wait);
     if (wait.transmit(view, leg)) {
       this.#unpublished.add(wait);
       this.#note("transmit", wait, leg);
