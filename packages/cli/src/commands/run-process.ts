@@ -33,9 +33,10 @@ export class RunningCommand {
 
   constructor([program = "", ...words]: readonly string[], variables: Record<string, string>) {
     const env = { ...process.env, ...variables };
+    // Before the command starts, or a Ctrl-Z in between would stop the renewals and leave it running.
+    if (this.#ownGroup) process.on("SIGTSTP", this.#suspend);
     this.#child = spawn(program, words, { stdio: "inherit", env, detached: this.#ownGroup });
     this.#tree = new ProcessTree(variables);
-    if (this.#ownGroup) process.on("SIGTSTP", this.#suspend);
     this.finished = new Promise<Outcome>((resolve) => {
       this.#child.on("error", ({ code, message }: NodeJS.ErrnoException) => {
         // A signal that cannot be sent is an error too, but the command runs on.
