@@ -423,9 +423,6 @@ importers:
       '@unknot/schedulers':
         specifier: workspace:*
         version: link:../../packages/schedulers
-      '@unknot/site':
-        specifier: workspace:*
-        version: link:../site
 
   workers/site:
     dependencies:

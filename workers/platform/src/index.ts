@@ -1,5 +1,6 @@
 export * from "./calls.ts";
 export * from "./counters.ts";
+export * from "./hops.ts";
 export * from "./isolate.ts";
 export * from "./log.ts";
 export * from "./records.ts";

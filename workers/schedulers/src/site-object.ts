@@ -1,4 +1,14 @@
-import { answerWith, type CallError, callObject, Records } from "@unknot/platform";
+import {
+  ALARM_DEPTH,
+  answerWith,
+  type CallError,
+  callObject,
+  DEPTH_PARAMETER,
+  GATEWAY_DEPTH,
+  Hops,
+  isDepthError,
+  Records,
+} from "@unknot/platform";
 import { Refusal } from "@unknot/protocol/schemas";
 import {
   type Entry,
@@ -16,7 +26,6 @@ import {
   type Value,
   valuesOf,
 } from "@unknot/schedulers";
-import { ALARM_DEPTH, DEPTH_PARAMETER, GATEWAY_DEPTH, Hops, isDepthError } from "@unknot/site/hops";
 import { addressOf, type Env } from "./env.ts";
 
 /** A token never rests, so a run that nobody stops must end by itself. */

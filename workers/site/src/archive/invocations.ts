@@ -1,5 +1,5 @@
+import { isDepthError } from "@unknot/platform";
 import type { ArchiveHost, Task } from "@unknot/recovery";
-import { isDepthError } from "../host/hops.ts";
 import { awaited, promised } from "./tasks.ts";
 
 /** A call is made from at most so many invocations. One more is enough, unless others use it up first. */

@@ -1,6 +1,5 @@
 import { joinReports, type Report } from "@unknot/core";
-import { logFailure, sendReport } from "@unknot/platform";
-import { isDepthError } from "./hops.ts";
+import { isDepthError, logFailure, sendReport } from "@unknot/platform";
 import type { LinkContext } from "./links.ts";
 
 /** More than one, since an answer may wait on the root while the next report closes a cycle lower down. */

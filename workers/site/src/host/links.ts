@@ -1,7 +1,6 @@
 import type { Event } from "@unknot/core";
-import type { Counters } from "@unknot/platform";
+import type { Counters, Hops } from "@unknot/platform";
 import type { Env } from "../env.ts";
-import type { Hops } from "./hops.ts";
 import type { Tracer } from "./tracer.ts";
 
 /** What the links to peers and to coordinators need of their site. */

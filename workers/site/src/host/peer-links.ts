@@ -6,9 +6,15 @@ import {
   type SiteName,
   type SiteSettings,
 } from "@unknot/core";
-import { type CallError, FAN_OUT, logFailure, PEER_VERSION } from "@unknot/platform";
+import {
+  type CallError,
+  DEPTH_PARAMETER,
+  FAN_OUT,
+  isDepthError,
+  logFailure,
+  PEER_VERSION,
+} from "@unknot/platform";
 import { siteAddress, sitePath } from "../objects.ts";
-import { DEPTH_PARAMETER, isDepthError } from "./hops.ts";
 import { Line } from "./line.ts";
 import type { LinkContext } from "./links.ts";
 

@@ -12,7 +12,7 @@ import {
   sizeOf,
   type TallyName,
 } from "@unknot/core";
-import { Counters, ISOLATE_MEMORY, logFailure, type Records } from "@unknot/platform";
+import { Counters, type Hops, ISOLATE_MEMORY, logFailure, type Records } from "@unknot/platform";
 import { type SiteHealth, type SiteStats, WIRE_LIMITS } from "@unknot/protocol";
 import { SiteRecovery } from "@unknot/recovery";
 import { hostOn } from "../archive/host.ts";
@@ -23,7 +23,6 @@ import { Callers, type Incoming } from "./callers.ts";
 import { CoordinatorLink } from "./coordinator-link.ts";
 import { Disk, isDiskFullError } from "./disk.ts";
 import { Gatherer } from "./gatherer.ts";
-import type { Hops } from "./hops.ts";
 import type { LinkContext } from "./links.ts";
 import { PeerLinks } from "./peer-links.ts";
 import { RowStore } from "./row-store.ts";

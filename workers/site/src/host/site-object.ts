@@ -1,5 +1,14 @@
 import type { Answer, SiteName } from "@unknot/core";
-import { answerWith, Records, refuseOtherVersion } from "@unknot/platform";
+import {
+  ALARM_DEPTH,
+  ANNOUNCEMENT_DEPTH,
+  answerWith,
+  DEPTH_PARAMETER,
+  GATEWAY_DEPTH,
+  Hops,
+  Records,
+  refuseOtherVersion,
+} from "@unknot/platform";
 import { promised } from "../archive/tasks.ts";
 import type { Env } from "../env.ts";
 import {
@@ -10,7 +19,6 @@ import {
   type SiteRequests,
 } from "../objects.ts";
 import { Corruption } from "./corruption.ts";
-import { ALARM_DEPTH, ANNOUNCEMENT_DEPTH, DEPTH_PARAMETER, GATEWAY_DEPTH, Hops } from "./hops.ts";
 import type { Batch } from "./peer-links.ts";
 import { type Identity, SiteHost } from "./site-host.ts";
 import { closeSocket, Sockets } from "./sockets.ts";
