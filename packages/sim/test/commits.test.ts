@@ -107,6 +107,29 @@ describe("with an archive", () => {
     expect(call("wide", "commit", { archived: true })).toEqual({ committed: true });
   });
 
+  test("a home that is set back to a time when it was lost does not deny a commit that it has made since", () => {
+    const { cluster, call, write, order, archive, wipe, pass } = logging();
+    const home = cluster.node("a");
+    const reopen = (epoch) => {
+      order("a", { order: "open", epoch, rewound: false });
+      order("a", { order: "checked" });
+    };
+    wipe("a");
+    pass(20_000);
+    write("t", ["b/x"], { leaseMs: 5_000 });
+    const whileLost = home.copy();
+    reopen(2);
+    expect(call("t", "commit")).toEqual({ committed: true });
+    archive("a");
+    pass(10);
+
+    home.replaceDisk(whileLost);
+    reopen(3);
+    pass(10_000);
+    cluster.agenda.after(10, () => archive("a"));
+    expect(call("t", "commit")).toMatchObject({ code: "transaction_ended", reason: "unknown" });
+  });
+
   test("a pause holds back new commits across its sites, and ends by itself", () => {
     const { cluster, write, order, pass } = logging();
     const backlog = () =>

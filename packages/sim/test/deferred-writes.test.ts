@@ -32,3 +32,13 @@ test("a home in doubt renews, and says of all else that the key's site is silent
   pass(5_000);
   expect(holder.ask("a/next", { after: { seq: 1, token } }).status).toBe("granted");
 });
+
+test("a call that a home in doubt holds back renews the lease, like any other", () => {
+  const { holder, token, heal, pass } = restartAfterGrant({});
+  pass(590_000);
+  expect(holder.call("release", { key: "b/key", token }).code).toBe("unavailable");
+  pass(590_000);
+  heal();
+  pass(5_000);
+  expect(holder.call("release", { key: "b/key", token })).toEqual({ released: true });
+});

@@ -130,7 +130,10 @@ export class Home {
       return;
     }
     const known = transactions.current(call.transaction);
-    if (known?.waiting?.doubt?.holdsBack(id, call, () => this.call(id, call))) return;
+    if (known?.waiting?.doubt?.holdsBack(id, call, () => this.call(id, call))) {
+      known.renew();
+      return;
+    }
     if (call.op === "commit" && !this.#context.values().admitsCommit(known, id, () => this.call(id, call)))
       return;
     const ending = known ? known.row.ended : transactions.forgottenEnding(call.transaction);

@@ -45,7 +45,8 @@ export class Admission {
     }
     if (!transaction?.isRecovered) return true;
     const { handle, commit, ended: reason } = transaction.row;
-    if (stateRow.lostAt !== undefined && handle < makeHandle(stateRow.lostAt, runtime.site)) {
+    const { lostAt = 0, wokeLostAt = 0 } = stateRow;
+    if (handle < makeHandle(Math.max(lostAt, wokeLostAt), runtime.site)) {
       if (!reason) this.#parts.home.end(transaction, "restored");
       runtime.reply(id, { error: ended("unknown") });
       return false;

@@ -14,6 +14,8 @@ export interface ValuesStateRow {
   /** A lock with a lower token guards a value that may since have been replaced. */
   validSince: Stamp;
   lostAt?: Stamp;
+  /** When it last started as a lost site. It may have been restored before that, and set back again. */
+  wokeLostAt?: Stamp;
   /** The homes that it has lately promised writes to. */
   witnesses?: readonly SiteName[];
   /** No such promise has a higher order. */

@@ -133,7 +133,10 @@ export class Values implements ValuesHooks {
     this.#versions.recover(rowsOf("era"), rowsOf("snapshot"), rowsOf("version"));
     this.#participant.recover(rowsOf("prepared"));
     const writes = Map.groupBy(rowsOf("write"), (row) => row.transaction);
-    for (const transaction of this.#home.running()) {
+    const running = this.#home.running();
+    if (this.#stateRow.state === "lost" && running.length > 0)
+      this.#change({ wokeLostAt: this.#runtime.stamp() });
+    for (const transaction of running) {
       this.#drafts.recover(transaction, writes.get(transaction.row.handle) ?? []);
       if (transaction.row.commit) this.#commits.recover(transaction);
     }

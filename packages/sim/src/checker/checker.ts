@@ -43,6 +43,7 @@ export class Checker {
   readonly #handles = new Map<string, Handle>();
   readonly #begun = new Map<Handle, RowOf<"transaction">>();
   readonly #acquires = new Map<CallId, Acquire>();
+  readonly #latestAcquires = new Map<Handle, Acquire>();
   readonly #merits = new Map<string, Merits>();
   /** To notice a restart, in which a home forgets what it was told of nesting. */
   readonly #sites = new Map<SiteName, unknown>();
@@ -69,13 +70,15 @@ export class Checker {
     const victims = newVictims([...changes.values()]);
     const hasForgotten = this.#forgetNestings(site);
     const jumpers = this.#queueJumpers(changes);
+    const brokeCycle = victims.length + jumpers.length > 0;
+    if (events.length === 0) this.#takeUpHeldBack(changes, brokeCycle);
 
     for (const event of events) {
       if (event.type !== "call") continue;
       const caller = "transaction" in event.call ? this.#handles.get(event.call.transaction) : undefined;
       this.#times?.called(caller as Handle, event.call);
       if (event.call.op === "kill") this.#holds.killed(event.call.handle);
-      else this.#called(event.id, event.call, now, changes, victims.length + jumpers.length > 0);
+      else this.#called(event.id, event.call, now, changes, brokeCycle);
     }
 
     truth.apply(site, changes);
@@ -128,6 +131,21 @@ export class Checker {
     if (call.op === "acquire" && call.nesting) this.#noteNesting(handle, call.seq, call.nesting);
     if (call.op !== "acquire" || (call.seq ?? 0) <= (this.truth.transactions.get(handle)?.seq ?? -1)) return;
 
+    this.#latestAcquires.set(handle, call);
+    this.#requested(handle, transaction, call, brokeCycle);
+  }
+
+  /** A home in doubt makes a request only after the step of its call. */
+  #takeUpHeldBack(changes: Map<string, Change>, brokeCycle: boolean): void {
+    for (const { before, after } of changes.values()) {
+      if (before?.type !== "transaction" || after?.type !== "transaction" || before.seq === after.seq)
+        continue;
+      const call = this.#latestAcquires.get(after.handle);
+      if (call && call.seq === after.seq) this.#requested(after.handle, before, call, brokeCycle);
+    }
+  }
+
+  #requested(handle: Handle, transaction: RowOf<"transaction">, call: Acquire, brokeCycle: boolean): void {
     if (call.steal) this.#stealers.add(`${handle} ${call.key}`);
     const merits = {
       locks: this.#holds.countOf(handle),
