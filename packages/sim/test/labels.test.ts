@@ -83,7 +83,7 @@ describe.each(["labels", "priority-labels"])("%s, looking ahead", (kind) => {
     for (let seed = 1; seed <= 10; seed++) {
       const { closeRing, notes, deadlocks, lowest } = chain(size, seed);
       expect(closeRing()).toBeLessThanOrEqual(4);
-      expect(notes.filter(({ type }) => type === "foresee")).toHaveLength(1);
+      expect(notes.filter(({ foreseen }) => foreseen)).toHaveLength(1);
       expect(deadlocks()).toMatchObject([{ victim: lowest, length: size }]);
     }
   });
@@ -91,7 +91,7 @@ describe.each(["labels", "priority-labels"])("%s, looking ahead", (kind) => {
   test("a longer ring is left to the labels", () => {
     const { closeRing, notes, deadlocks, lowest } = chain(9);
     expect(closeRing()).toBeGreaterThan(9);
-    expect(notes.filter(({ type }) => type === "foresee")).toEqual([]);
+    expect(notes.filter(({ foreseen }) => foreseen)).toEqual([]);
     expect(deadlocks()).toMatchObject([{ victim: lowest, length: 9 }]);
   });
 
@@ -100,7 +100,7 @@ describe.each(["labels", "priority-labels"])("%s, looking ahead", (kind) => {
     members[1].call("cancel");
     pass(5 * HOP_MS);
     closeRing();
-    expect(notes.map(({ type }) => type)).toEqual(expect.arrayContaining(["foresee", "refute"]));
+    expect(notes.map(({ type }) => type)).toEqual(expect.arrayContaining(["detect", "refute"]));
     expect(deadlocks()).toEqual([]);
 
     members[1].ask("s2/ring2");

@@ -25,8 +25,8 @@ export type Note =
       readonly holders: readonly Handle[];
     }
   | ({ readonly type: "block"; readonly fork: boolean } & LabelNote)
-  /** `foresee`: a new waiter finds itself at the end of the waits ahead of it. */
-  | ({ readonly type: "transmit" | "detect" | "foresee"; readonly holder: Handle } & LabelNote)
+  /** `foreseen`: nothing has come round. A new waiter finds itself at the end of the waits ahead of it. */
+  | ({ readonly type: "transmit" | "detect"; readonly holder: Handle; readonly foreseen?: true } & LabelNote)
   | { readonly type: "pair"; readonly transaction: Handle; readonly blocker: Handle }
   | {
       readonly type: "report";

@@ -19,11 +19,11 @@ export function narrate(note: Step, name: (transaction: Handle) => string): stri
       return `${name(note.transaction)} takes over the label ${label} from ${name(note.holder)}.${priority}`;
     }
     case "detect": {
+      if (note.foreseen)
+        return `${name(note.transaction)} sees that the waits ahead of ${name(note.holder)} lead back to it.`;
       const what = lowest ? "priority" : "label";
       return `${name(note.transaction)} sees its own ${what} come back from ${name(note.holder)}.`;
     }
-    case "foresee":
-      return `${name(note.transaction)} sees that the waits ahead of ${name(note.holder)} lead back to it.`;
     case "pair":
       return `Site ${note.site} learns that ${name(note.transaction)} cannot go on before ${name(note.blocker)} does.`;
     case "report": {

@@ -109,7 +109,7 @@ export class Labels implements Detector {
     const holder = wayBack && source && this.#context.graph.blocker(waiter, source.transaction);
     if (!holder) return false;
     const leg = this.#linkedLeg(waiter, holder);
-    this.#note("foresee", wait, leg);
+    this.#note("detect", wait, leg, { foreseen: true });
     this.#suspect({ origin: waiter.transaction, legs: [leg, ...wayBack] });
     return true;
   }
@@ -215,11 +215,12 @@ export class Labels implements Detector {
   }
 
   #note(
-    type: "transmit" | "detect" | "foresee",
+    type: "transmit" | "detect",
     { label, lowest }: LabelledWait,
     { waiter, holder }: Leg,
+    how?: { foreseen: true },
   ): void {
-    this.#context.runtime.note({ type, transaction: waiter, holder, label, lowest });
+    this.#context.runtime.note({ type, transaction: waiter, holder, label, lowest, ...how });
   }
 
   readonly #trails: Trails = {
