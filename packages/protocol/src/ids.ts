@@ -29,15 +29,3 @@ export function parseTransactionId(id: string): { namespace: string; home: SiteN
   const [, namespace, home] = ID_PATTERN.exec(id) ?? [];
   return namespace && home ? { namespace, home } : undefined;
 }
-
-/** As {@link parseTransactionId} would say, without making any string. */
-export function isIdAt(id: string, namespace: string, home: SiteName): boolean {
-  const homeAt = namespace.length + 1;
-  return (
-    ID_PATTERN.test(id) &&
-    id.startsWith(namespace) &&
-    id[homeAt - 1] === "." &&
-    id.startsWith(home, homeAt) &&
-    id[homeAt + home.length] === "."
-  );
-}

@@ -1,7 +1,6 @@
 import type { SiteName } from "@unknot/core";
 import * as z from "zod";
 import type { Operation, ServerItem } from "../frames.ts";
-import { isIdAt } from "../ids.ts";
 import { fitsUtf8, WIRE_LIMITS } from "../limits.ts";
 import {
   acquireFields,
@@ -96,8 +95,8 @@ function itemsOf(frame: string | ArrayBuffer): unknown[] {
 
 function operationOf(item: unknown, namespace: string, site: SiteName): Operation {
   const valid = validate(operation, item, "The operation");
-  if (isIdAt(valid.transaction, namespace, site)) return valid;
   const home = homeOfId(valid.transaction, namespace);
+  if (home === site) return valid;
   throw new Refusal(
     "not_found",
     `The transaction's home is "${home}", but this socket serves "${site}"; use the socket of its home.`,
