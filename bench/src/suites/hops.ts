@@ -10,7 +10,7 @@ import { UNKNOT, type Unknot, unknot } from "../systems/unknot.ts";
 import { SYSTEM } from "./columns.ts";
 import { CONTENDED } from "./contended.ts";
 
-/** A transaction of its own at each key's site. No site hears of another, so no protocol with homes could do less. */
+/** A transaction of its own at each key's site. No site hears of another, so there is no hop left to save. */
 function withoutHomes(system: Unknot): System {
   const caller: Caller = {
     lockAndRelease: (key) => system.client.withLock(key, () => undefined),
